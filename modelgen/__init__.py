@@ -1,0 +1,1 @@
+"""Verified HBT models from measurements."""

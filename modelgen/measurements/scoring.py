@@ -1,0 +1,98 @@
+"""Which measured values a model is judged on. The fit and the verification both ask here."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from modelgen.measurements.dataset import BiasRange, Dataset, Drive, Kind, Sweep
+from modelgen.measurements.twoport import s_to_y, spot_ft_fmax
+from modelgen.physics import Complexes, Floats, Indices, Mask
+
+FIGURES = ("gummel_ic", "gummel_ib", "output_ic", "output_vb_mV", "s_hot", "s_cold", "ft", "fmax")
+FREQUENCY_COUNT = 16
+SMALLEST_S = 0.05  # an S-parameter below this is judged against it, since calibration error then dominates
+IB_VCB_LIMIT = 0.501  # V; beyond it avalanche can take Ib through zero, where a relative error means nothing
+SPOT_CEILING = 42e9  # Hz; above it, on-wafer de-embedding error starts to dominate Mason's U
+SPOT_RATIO = 0.42  # lower edge of the fT band over its upper edge
+FT_MARGIN = 1.4  # fT is judged where it exceeds the band's upper edge by this factor
+
+
+@dataclass(frozen=True)
+class ScoredPoints:
+    """Per bias point of a sweep, whether each quantity counts."""
+
+    ic: Mask
+    ib: Mask
+    vbe: Mask
+    s: Mask
+
+    @property
+    def any(self) -> Mask:
+        return self.ic | self.ib | self.vbe | self.s
+
+
+def scored_points(sweep: Sweep, bias_range: BiasRange) -> ScoredPoints:
+    """Mark what counts towards the figures of `FIGURES`."""
+    inside, none = bias_range.holds(sweep), np.zeros(len(sweep), dtype=bool)
+    if sweep.s is not None:
+        return ScoredPoints(none, none, none, inside)
+    if sweep.kind not in (Kind.GUMMEL, Kind.OUTPUT):
+        return ScoredPoints(none, none, none, none)
+    if sweep.drive is Drive.IB:
+        inside = inside & sweep.ib_ok  # an open base is set by leakage
+        return ScoredPoints(inside & sweep.ic_ok, none, inside & np.isfinite(sweep.vbe), none)
+    base = inside & sweep.ib_ok & (-sweep.vbc <= IB_VCB_LIMIT) if sweep.kind is Kind.GUMMEL else none
+    return ScoredPoints(inside & sweep.ic_ok, base, none, none)
+
+
+def sound_frequencies(sweep: Sweep) -> Indices:
+    assert sweep.frequency is not None
+    every = np.arange(len(sweep.frequency))
+    return every if sweep.frequency_ok is None else every[sweep.frequency_ok]
+
+
+def scored_frequencies(sweep: Sweep, count: int = FREQUENCY_COUNT) -> Indices:
+    """Pick up to `count` sound frequencies, evenly spread over the measured band."""
+    assert sweep.frequency is not None
+    sound = sound_frequencies(sweep)
+    frequency = sweep.frequency[sound]
+    if len(sound) <= count:
+        return sound
+    edges = np.linspace(frequency[0], frequency[-1], count + 1)
+    return sound[np.unique(np.abs(frequency[:, None] - (edges[1:] + edges[:-1]) / 2).argmin(axis=0))]
+
+
+def s_scale(s: Complexes) -> Floats:
+    """Return the size against which errors in `s` (..., F, 2, 2) are judged: its RMS over frequency."""
+    return np.maximum(np.sqrt(np.mean(np.abs(s) ** 2, axis=-3)), SMALLEST_S)
+
+
+@dataclass(frozen=True)
+class SpotBand:
+    """The frequencies over which fT and fmax are read, chosen once per structure."""
+
+    low: float
+    high: float
+
+    def holds(self, frequency: Floats) -> Mask:
+        """Mark the frequencies in the band, or the nearest one if a sparse grid misses it."""
+        distance = np.maximum(np.maximum(self.low - frequency, frequency - self.high), 0.0)
+        return distance <= distance.min()
+
+    @property
+    def lowest_ft(self) -> float:
+        return FT_MARGIN * self.high
+
+
+def spot_band(dataset: Dataset) -> SpotBand | None:
+    """Choose a band well below peak fT and inside the measured one. None without active S-parameters."""
+    peak, top = 0.0, np.inf
+    for sweep in dataset.of_kind(Kind.ACTIVE_S):
+        assert sweep.frequency is not None and sweep.s is not None
+        picked = scored_frequencies(sweep)
+        ft, _ = spot_ft_fmax(sweep.frequency[picked], s_to_y(sweep.s[:, picked]))
+        peak, top = max(peak, float(ft.max(initial=0.0))), min(top, float(sweep.frequency[-1]))
+    if peak == 0.0:
+        return None
+    high = min(SPOT_CEILING, peak / 2.5, top)
+    return SpotBand(SPOT_RATIO * high, high)
