@@ -1,0 +1,1 @@
+"""Circuit simulators, each run in a child process with a time limit."""
