@@ -1,0 +1,158 @@
+"""What a verification finds. Plain values, in the units and sign convention of `modelgen.measurements.dataset`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+
+import numpy as np
+
+from modelgen.measurements.dataset import BiasRange, Sweep
+from modelgen.measurements.scoring import ScoredPoints, SpotBand
+from modelgen.physics import Complexes, Floats, Mask
+from modelgen.verification.device import DeviceUnderTest
+
+
+class Status(StrEnum):
+    PASSED = "passed"
+    FAILED = "failed"
+    SKIPPED = "skipped"
+
+
+@dataclass(frozen=True)
+class Check:
+    """One yes-or-no test of a model. `detail` says what was measured, or why the check does not apply."""
+
+    name: str
+    status: Status
+    detail: str
+
+    @classmethod
+    def judge(cls, name: str, passed: bool, detail: str) -> "Check":
+        return cls(name, Status.PASSED if passed else Status.FAILED, detail)
+
+    @classmethod
+    def skip(cls, name: str, reason: str) -> "Check":
+        return cls(name, Status.SKIPPED, reason)
+
+    @property
+    def failed(self) -> bool:
+        return self.status is Status.FAILED
+
+
+@dataclass(frozen=True, eq=False)
+class SimulatedSweep:
+    """A simulator's answer at each bias of a `Sweep`. NaN where it failed or was not asked."""
+
+    vbe: Floats
+    ib: Floats
+    ic: Floats
+    rise: Floats  # K above ambient; NaN too where the subcircuit does not show it
+    s: Complexes | None  # (N, F, 2, 2), at the sweep's own frequencies
+    failures: Mapping[int, str] = field(default_factory=dict)  # the reason, by index of the point
+
+    @classmethod
+    def blank(cls, sweep: Sweep) -> "SimulatedSweep":
+        vbe, ib, ic, rise = np.full((4, len(sweep)), np.nan)
+        shape = None if sweep.frequency is None else (len(sweep), len(sweep.frequency), 2, 2)
+        return cls(vbe, ib, ic, rise, None if shape is None else np.full(shape, np.nan, dtype=complex))
+
+    @property
+    def solved(self) -> Mask:
+        return np.isfinite(self.ic)
+
+    def as_sweep(self, biases: Sweep) -> Sweep:
+        """Return the sweep as if these values had been measured."""
+        solved = self.solved
+        return replace(biases, vbe=self.vbe, ib=self.ib, ic=self.ic, s=self.s, ib_ok=solved, ic_ok=solved, ie=None)
+
+
+@dataclass(frozen=True, eq=False)
+class SpotFrequencies:
+    """fT and fmax in Hz at each bias of an active S-parameter sweep."""
+
+    measured_ft: Floats
+    measured_fmax: Floats
+    simulated_ft: Floats
+    simulated_fmax: Floats
+    scored: Mask
+
+
+@dataclass(frozen=True, eq=False)
+class SweepComparison:
+    """A measured sweep beside its simulation. Of the points that are not scored, only some are simulated."""
+
+    measured: Sweep
+    simulated: SimulatedSweep
+    scored: ScoredPoints
+    spot: SpotFrequencies | None = None
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One of `scoring.FIGURES`: the RMS error over the scored points that were solved."""
+
+    name: str
+    value: float
+    limit: float | None
+    count: int  # bias points
+    worst: float  # the largest single error
+
+    @property
+    def unit(self) -> str:
+        return "mV" if self.name.endswith("_mV") else "%"
+
+    @property
+    def passed(self) -> bool:
+        return self.limit is None or self.value <= self.limit
+
+
+@dataclass(frozen=True)
+class UnsolvedPoint:
+    """A scored bias at which the simulator gave no result. `vbe` or `ib` is None where it was not measured."""
+
+    source: str
+    vbe: float | None
+    ib: float | None
+    vce: float
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Verification:
+    """One subcircuit against the measurements of one structure. A figure without data is left out."""
+
+    device: DeviceUnderTest
+    dataset: str
+    simulator: str  # such as "ngspice 39"
+    bias_range: BiasRange
+    figures: tuple[Figure, ...]
+    points: int  # scored bias points, solved or not
+    unsolved: tuple[UnsolvedPoint, ...]
+    sweeps: tuple[SweepComparison, ...]
+    spot_band: SpotBand | None = None
+    notes: tuple[str, ...] = ()  # simulator errors that were worked round, or may apply
+    checks: tuple[Check, ...] = ()
+
+    @property
+    def values(self) -> dict[str, float]:
+        return {figure.name: figure.value for figure in self.figures}
+
+    @property
+    def problems(self) -> list[str]:
+        """One line for each reason why the verification failed."""
+        lines = [
+            f"{figure.name} is {figure.value:.3g} {figure.unit}, over its limit of {figure.limit:g} {figure.unit}"
+            for figure in self.figures
+            if not figure.passed
+        ]
+        if self.unsolved:
+            reasons = ", ".join(sorted({point.reason for point in self.unsolved}))
+            lines.append(f"{len(self.unsolved)} of {self.points} points unsolved ({reasons})")
+        return lines + [f"{check.name}: {check.detail}" for check in self.checks if check.failed]
+
+    @property
+    def passed(self) -> bool:
+        return not self.problems
+
+    def with_checks(self, checks: list[Check]) -> "Verification":
+        return replace(self, checks=(*self.checks, *checks))
