@@ -1,0 +1,1 @@
+"""The models: their parameter tables, their equations and the values extracted for them."""

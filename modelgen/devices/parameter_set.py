@@ -1,0 +1,60 @@
+"""Extracted values, with where each came from: the content of parameters.json."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from modelgen.devices.geometry import Sizing, instance_values, step_values
+from modelgen.devices.registry import MODELS
+from modelgen.measurements.dataset import BiasRange, Geometry, Polarity
+
+
+class Origin(StrEnum):
+    DIRECT = "direct"  # from a direct step, and kept
+    FITTED = "fitted"
+    FIXED = "fixed"  # by the user
+    ASSUMED = "assumed"  # a prior that the data did not move, or an effect that it does not support
+
+
+@dataclass(frozen=True)
+class Value:
+    value: float
+    origin: Origin
+    uncertainty: float | None = None  # one standard deviation, in the value's unit
+    at_bound: bool = False
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class ModelValues:
+    parameters: dict[str, Value]
+    max_power: float | None = None  # W, for the default instance; only for a model without self-heating
+
+    @property
+    def values(self) -> dict[str, float]:
+        return {name: entry.value for name, entry in self.parameters.items()}
+
+
+@dataclass(frozen=True)
+class ParameterSet:
+    """Everything that is needed to generate the model files of one device or family."""
+
+    name: str
+    polarity: Polarity
+    material: str
+    material_note: str  # how the material was decided
+    tnom: float  # K
+    bias_range: BiasRange
+    temperatures: tuple[float, ...]  # K; those at which the models are claimed to work
+    measured_temperatures: tuple[float, ...]
+    models: dict[str, ModelValues]
+    sizing: Sizing | None = None  # None: the models stand for the measured transistor only
+    max_frequency: float | None = None  # Hz; None for a model made without S-parameters
+    dc_only: bool = False
+    simulated: bool = False  # the data did not come from a real device
+    remark: str = ""
+    credit: str = ""
+    notes: tuple[str, ...] = field(default=())
+
+    def instance(self, model: str, geometry: Geometry | None = None, mult: float = 1.0) -> dict[str, float]:
+        """Return one model's parameter values for `mult` transistors of one size."""
+        return instance_values(MODELS[model], self.models[model].values, step_values(self.sizing, geometry), mult)

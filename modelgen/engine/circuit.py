@@ -1,0 +1,69 @@
+"""One transistor with numeric parameter values, and the bias points at which it is solved."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from modelgen.devices.parameter import Model
+from modelgen.engine.graph import Graph, graph_of
+from modelgen.measurements.dataset import Drive, ProbeResistance, Sweep
+from modelgen.physics import Floats, Indices, Mask
+
+DRIVES = (Drive.VBE, Drive.IB, Drive.IC)
+
+
+@dataclass(frozen=True)
+class Biases:
+    """Bias points, each array of length N. What is not forced serves as a first guess, and may be NaN."""
+
+    drive: Indices  # into DRIVES
+    vbe: Floats
+    vce: Floats
+    vse: Floats
+    ib: Floats
+    ic: Floats
+    temperature: Floats
+
+    def __len__(self) -> int:
+        return len(self.vce)
+
+    def __getitem__(self, points: Mask | Indices | slice) -> "Biases":
+        return Biases(*(getattr(self, field.name)[points] for field in fields(self)))
+
+    @staticmethod
+    def of(sweep: Sweep, probe: ProbeResistance | None = None) -> "Biases":
+        """Return a sweep's biases at the transistor: less the drop that its measured currents cause in `probe`."""
+        probe = probe or ProbeResistance()
+        ib, ic = np.nan_to_num(sweep.ib), np.nan_to_num(sweep.ic)
+        emitter = (ib + ic) * probe.emitter
+        return Biases(
+            np.full(len(sweep), DRIVES.index(sweep.drive)),
+            sweep.vbe - ib * probe.base - emitter,
+            sweep.vce - ic * probe.collector - emitter,
+            np.nan_to_num(sweep.vse) - emitter,
+            sweep.ib,
+            sweep.ic,
+            np.full(len(sweep), sweep.temperature),
+        )
+
+    @staticmethod
+    def join(parts: Sequence["Biases"]) -> "Biases":
+        return Biases(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Biases)))
+
+
+@dataclass(frozen=True)
+class Circuit:
+    graph: Graph
+    values: Floats  # in the order of graph.parameters
+    tnom: float
+
+    @staticmethod
+    def of(model: Model, values: Mapping[str, float], tnom: float, varied: Iterable[str] = ()) -> "Circuit":
+        """Compile `model`, leaving out whatever the zeros among `values` switch off, unless they are `varied`."""
+        zeros = frozenset(row.name for row in model.table if values[row.name] == 0) - set(varied)
+        graph = graph_of(model, zeros)
+        return Circuit(graph, np.array([values[name] for name in graph.parameters], dtype=float), tnom)
+
+    def inputs(self, unknowns: Floats, biases: Biases) -> Floats:
+        return np.column_stack([unknowns, biases.vse, biases.temperature, np.full(len(biases), self.tnom)])

@@ -1,0 +1,132 @@
+"""A model's equations as compiled CasADi functions of its unknowns and parameters.
+
+The unknowns are the base and collector pin voltages, the inner node voltages and the lead currents. Each has one
+row of I(u, p) + dQ(u, p)/dt; the rows of the two pins are the currents into them, and all others sum to zero.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from modelgen.devices.equations import GROUND, THERMAL
+from modelgen.devices.expressions import evaluate
+from modelgen.devices.numeric import evaluate_definitions, with_functions
+from modelgen.devices.parameter import Model
+from modelgen.physics import Floats
+
+BASE, COLLECTOR = 0, 1
+GMIN = 1e-15
+_SYMBOLIC = {
+    "exp": ca.exp, "ln": ca.log, "sqrt": ca.sqrt, "tanh": ca.tanh, "abs": ca.fabs, "min": ca.fmin, "max": ca.fmax,
+    "if": lambda test, yes, no: ca.if_else(ca.SX(test), yes, no),
+}  # fmt: skip
+
+
+class Kernel:
+    """Sparse matrices of one bias point's inputs, evaluated for many points in one call."""
+
+    def __init__(self, inputs: Any, parameters: Any, outputs: Sequence[Any]) -> None:
+        self._function = ca.Function("kernel", [inputs, parameters], list(outputs), {"cse": True})
+        self._shapes = [output.shape for output in outputs]
+        self._places = []
+        for output in outputs:
+            rows, columns = output.sparsity().get_triplet()
+            self._places.append(np.array(rows, dtype=int) * output.shape[1] + np.array(columns, dtype=int))
+        self._mapped: dict[int, Any] = {}
+
+    def __call__(self, inputs: Floats, parameters: Floats) -> list[Floats]:
+        """Return each matrix as a dense array with a leading axis over the rows of `inputs`."""
+        count = len(inputs)
+        if count not in self._mapped:
+            self._mapped[count] = self._function.map(count, [False, True], [False] * len(self._shapes)).buffer()
+        buffer, run = self._mapped[count]
+        arguments = [np.ascontiguousarray(inputs), np.ascontiguousarray(parameters)]
+        entries = [np.empty((count, len(places))) for places in self._places]
+        for index, array in enumerate(arguments):
+            buffer.set_arg(index, memoryview(array))
+        for index, array in enumerate(entries):
+            buffer.set_res(index, memoryview(array))
+        run()
+        matrices = []
+        for (rows, columns), places, values in zip(self._shapes, self._places, entries, strict=True):
+            dense = np.zeros((count, rows * columns))
+            dense[:, places] = values
+            matrices.append(dense.reshape(count, rows, columns))
+        return matrices
+
+
+class Graph:
+    """One model with some parameters known to be zero. A kernel's inputs are the unknowns, vse, tamb and tref."""
+
+    def __init__(self, model: Model, zeros: frozenset[str]) -> None:
+        equations = model.equations.without(zeros)
+        connected = {node for b in equations.branches for node in (b.start, b.end)}
+        self.nodes = {node: pin for node, pin in equations.nodes.items() if node in connected}
+        self.unknowns = ["b", "c", *self.nodes, *(f"i_{lead.pin}" for lead in equations.leads)]
+        self.parameters = [row.name for row in model.table if row.name not in zeros]
+        self.thermal = self.unknowns.index(THERMAL) if THERMAL in self.nodes else None
+
+        self._inputs = ca.SX.sym("u", len(self.unknowns) + 3)
+        self._u = self._inputs[: len(self.unknowns)]
+        self._p = ca.SX.sym("p", len(self.parameters))
+        given = dict(zip([*self.unknowns, "s", "tamb", "tref"], ca.vertsplit(self._inputs), strict=True))
+        voltage = given | {"e": 0.0, GROUND: 0.0}
+        given |= {n: voltage[a] - voltage[b] for n, (a, b) in equations.probes.items() if {a, b} <= voltage.keys()}
+        given |= dict(zip(self.parameters, ca.vertsplit(self._p), strict=True)) | {"gmin": GMIN, "selft": 1.0}
+        callables = with_functions(_SYMBOLIC, equations.functions)
+        scope = evaluate_definitions(equations.body, (), given, callables)
+
+        current = {name: ca.SX(0) for name in voltage}
+        charge = dict(current)
+        for b in equations.branches:
+            for total, formula in ((current, b.current), (charge, b.charge)):
+                flow = evaluate(formula, scope, callables)
+                total[b.start] = total[b.start] + flow
+                total[b.end] = total[b.end] - flow
+        for lead in equations.leads:
+            name = f"i_{lead.pin}"
+            current[lead.pin] = current[lead.pin] + scope[name]
+            current[lead.inner] = current[lead.inner] - scope[name]
+            drop = evaluate(lead.resistance, scope, callables) * scope[name]
+            current[name] = drop - voltage[lead.pin] + voltage[lead.inner]
+            charge[name] = evaluate(lead.inductance, scope, callables) * scope[name]
+        self._current = ca.vertcat(*(current[name] for name in self.unknowns))
+        self._charge = ca.vertcat(*(charge[name] for name in self.unknowns))
+        self._conductance = ca.jacobian(self._current, self._u)
+        self._capacitance = ca.jacobian(self._charge, self._u)
+
+        self.junctions = np.zeros((len(equations.junctions), len(self.unknowns)))
+        for row, probe in zip(self.junctions, equations.junctions, strict=True):
+            for sign, node in zip((1, -1), equations.probes[probe], strict=True):
+                row[self.unknowns.index(node)] = sign
+        self.conductance_places = tuple(map(np.array, self._conductance.sparsity().get_triplet()))
+        self.capacitance_places = tuple(map(np.array, self._capacitance.sparsity().get_triplet()))
+
+    @cached_property
+    def static(self) -> Kernel:
+        """I and dI/du."""
+        return Kernel(self._inputs, self._p, [self._current, self._conductance])
+
+    @cached_property
+    def static_slopes(self) -> Kernel:
+        """dI/du and dI/dp."""
+        return Kernel(self._inputs, self._p, [self._conductance, ca.jacobian(self._current, self._p)])
+
+    @cached_property
+    def linear(self) -> Kernel:
+        """dI/du and dQ/du."""
+        return Kernel(self._inputs, self._p, [self._conductance, self._capacitance])
+
+    @cached_property
+    def linear_slopes(self) -> Kernel:
+        """The derivatives of the nonzero entries of dI/du, then of dQ/du, by u and by p."""
+        entries = ca.vertcat(*self._conductance.nonzeros(), *self._capacitance.nonzeros())
+        return Kernel(self._inputs, self._p, [ca.jacobian(entries, self._u), ca.jacobian(entries, self._p)])
+
+
+@lru_cache(maxsize=16)
+def graph_of(model: Model, zeros: frozenset[str]) -> Graph:
+    return Graph(model, zeros)
