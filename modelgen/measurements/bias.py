@@ -1,0 +1,114 @@
+"""From a file's terminal voltages and signs to ours: emitter-referred, npn, currents flowing in."""
+
+import numpy as np
+
+from modelgen.errors import InputError
+from modelgen.measurements.dataset import Drive, Finding, Polarity
+from modelgen.measurements.record import CURRENTS, VOLTAGES, Record
+from modelgen.physics import Floats
+
+CONDUCTS = 0.3  # V; no junction of any material carries a useful current below this
+
+
+def refer_to_emitter(record: Record) -> None:
+    """Add vbe, vce and vse as far as the columns fix them. A lone unlisted terminal is the ground."""
+    values = record.values
+    terminals = {name[1]: values[name] for name in ("vb", "vc", "ve", "vs") if name in values}
+    pairs = [name for name in VOLTAGES if len(name) == 3 and name in values]
+    zero = np.zeros(len(record))
+
+    def spread() -> None:
+        for _ in pairs:
+            for name in pairs:
+                high, low = name[1:]
+                if high in terminals and low not in terminals:
+                    terminals[low] = terminals[high] - values[name]
+                elif low in terminals and high not in terminals:
+                    terminals[high] = terminals[low] + values[name]
+
+    spread()
+    if "e" not in terminals:
+        terminals["e"] = zero
+    elif "b" not in terminals and "ve" in values and terminals["e"].any() and "ib" not in record.forced:
+        terminals["b"] = zero  # a swept emitter under a grounded base
+    spread()
+    for node in "bcs":
+        if node in terminals:
+            values[f"v{node}e"] = np.round(terminals[node] - terminals["e"], 9)
+    if "vse" not in values:
+        values["vse"] = zero if "ve" not in values else 0.0 - values["ve"]
+
+
+def drive_of(record: Record) -> Drive:
+    """Tell what set the base: the file says, or the set quantity is the one with regular steps."""
+    vbe, ib = record.get("vbe"), record.get("ib")
+    if "ib" in record.forced:
+        return Drive.IB
+    if np.isnan(vbe).all():
+        return Drive.IB if np.isfinite(ib).all() and "ic" not in record.forced else Drive.IC
+    if record.forced or not np.isfinite(ib).all() or len(record) < 4:
+        return Drive.VBE
+    stepped = _regularity(ib, 1e-3 * np.abs(ib[2:])) > max(0.6, _regularity(vbe, 2e-5) + 0.1)
+    if not stepped and (ib > 0).all():
+        stepped = _regularity(np.log(ib), 1e-3) > max(0.8, _regularity(vbe, 2e-5) + 0.3)
+    return Drive.IB if stepped else Drive.VBE
+
+
+def _regularity(values: Floats, tolerance: Floats | float) -> float:
+    """Return the share of steps that repeat the one before exactly, as a source's do."""
+    return float(np.mean(np.abs(np.diff(values, 2)) <= np.asarray(tolerance) * 1e-1))
+
+
+def detect_polarity(records: list[Record]) -> Polarity | None:
+    """Compare the base current with both forward voltages positive against that with both negative."""
+    strongest = {1.0: 0.0, -1.0: 0.0}
+    for record in records:
+        vbe, vce, ib = record.get("vbe"), record.get("vce"), record.get("ib")
+        current = np.where(np.isfinite(ib), np.abs(ib), np.abs(np.fmax(record.get("ic"), -record.get("ic"))) / 100)
+        if np.isnan(current).all() and record.s is not None:
+            current = np.where(np.abs(record.s[:, 0, 1, 0]) > 1, 1e-5, 0.0)
+        signed = bool((ib < 0).any() and (ib > 0).any())
+        for sign in strongest:
+            forward = ~(sign * vbe < CONDUCTS) & (sign * vce > 0.1) & np.isfinite(current)
+            forward &= ~(signed & (sign * ib < 0))
+            strongest[sign] = max(strongest[sign], float(current[forward].max(initial=0.0)))
+    if max(strongest.values()) < 1e-7:
+        return None
+    return "npn" if strongest[1.0] >= strongest[-1.0] else "pnp"
+
+
+def orient(records: list[Record], stated: Polarity | None, findings: list[Finding]) -> Polarity:
+    """Mirror a pnp, and turn round currents that were saved with another sign."""
+    seen = detect_polarity(records)
+    if stated == "npn" and seen == "pnp":
+        raise InputError('the recipe says polarity = "npn", but it conducts at negative Vbe', records[0].path.parent)
+    polarity = stated or seen or "npn"
+    for record in records:
+        if polarity == "pnp" and (detect_polarity([record]) != "npn" or _has_negative_bias(record)):
+            for name in set(record.values) & {*VOLTAGES, *CURRENTS}:
+                record.values[name] = 0.0 - record.values[name]
+        elif polarity == "pnp":
+            findings.append(Finding(record.source, "sign", "assumed", "the voltages are a pnp's magnitudes"))
+        _point_currents_inward(record, findings)
+    return polarity
+
+
+def _has_negative_bias(record: Record) -> bool:
+    return bool((record.get("vce") < -CONDUCTS).any() and (record.get("vbe") < -CONDUCTS).any())
+
+
+def _point_currents_inward(record: Record, findings: list[Finding]) -> None:
+    vbe, vce = record.get("vbe"), record.get("vce")
+    forward, reverse = ~(vbe < 0.5) & (vce > 0.2), (vbe - vce > 0.5) & (vce < -0.2)
+    points, expected = (forward, (1, 1, -1)) if forward.any() else (reverse, (1, -1, 1))
+    turned = []
+    for name, sign in zip(("ib", "ic", "ie"), expected, strict=True):
+        current = record.get(name)
+        trusted = points & ~(vce - vbe > 0.5) if name == "ib" else points  # avalanche really reverses Ib
+        clear = current[trusted & (np.abs(current) > 1e-7)]
+        if len(clear) and sign * clear[np.abs(clear).argmax()] < 0 and np.mean(sign * clear < 0) > 0.7:
+            record.values[name] = -current
+            turned.append(name.capitalize())
+    if turned:
+        message = f"{' and '.join(turned)}: saved as magnitudes or flowing out; the sign is restored"
+        findings.append(Finding(record.source, "sign", "corrected", message))

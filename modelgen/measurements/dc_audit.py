@@ -1,0 +1,160 @@
+"""Faults of DC sweeps: compliance, the noise floor, jumps, lost signs and reversed base current."""
+
+import numpy as np
+
+from modelgen.measurements.dataset import Drive, Finding, Kind, Sweep
+from modelgen.measurements.record import Record, count, groups
+from modelgen.physics import Floats, Mask, thermal_voltage
+
+AT_LIMIT = 0.995
+OPEN_BASE = 1e-7  # A; under this, leakage and not the source sets the base
+NOISE_MARGIN = 10.0
+PLATEAU_MARGIN = 5.0
+HIGHEST_FLOOR = 1e-5  # A
+SMALLEST_CURRENT = 1e-15
+
+
+def drop_compliance(record: Record, drive: Drive, findings: list[Finding]) -> Record:
+    """Remove the points where a source was limiting: the bias on file is not the bias applied."""
+    limits = {name: limit for name, limit in record.limits.items() if name not in record.forced}
+    if not record.limits and record.frequency is None:
+        limits = _apparent_limits(record, drive)
+    clipped = np.zeros(len(record), dtype=bool)
+    for name, limit in limits.items():
+        column = record.get("vbe" if name == "vb" and name not in record.values else name)
+        hit = np.abs(column) > AT_LIMIT * limit
+        if hit.any():
+            unit = "V" if name[0] == "v" else "A"
+            message = f"{count(int(hit.sum()), 'point')} at the {limit:g} {unit} compliance of {name.capitalize()}"
+            findings.append(Finding(record.source, "compliance", "set aside", message))
+            clipped |= hit
+    return record.select(~clipped) if clipped.any() else record
+
+
+def _apparent_limits(record: Record, drive: Drive) -> dict[str, float]:
+    """Find a round ceiling that a reading keeps to while the base drive changes."""
+    setting = record.get("vbe" if drive is Drive.VBE else "ib")
+    limits = {}
+    for name in ("ic", "ie", "ib" if drive is Drive.VBE else "vbe"):
+        size = np.nan_to_num(np.abs(record.get(name)))
+        top = float(size.max(initial=0.0))
+        level = float(f"{2 * top:.2g}") / 2 if abs(float(f"{top:.2g}") - top) > 1e-3 * top else float(f"{top:.2g}")
+        flat = np.abs(size - level) < (3e-4 if name == "vbe" else 1e-3) * level
+        if flat.sum() >= 3 and top < 1.002 * level and np.ptp(setting[flat]) > 0.005 * np.abs(setting[flat]).max():
+            limits[name] = level
+    return limits
+
+
+def noise_level(current: Floats, curve: Floats) -> float:
+    """Return the typical step where a current zigzags by a good part of itself, which only noise does."""
+    step = np.diff(current)
+    if len(step) < 3:
+        return 0.0
+    size = np.abs(step)
+    zigzag = (step[:-2] * step[1:-1] < 0) & (step[1:-1] * step[2:] < 0) & (curve[:-3] == curve[3:])
+    zigzag &= (size[1:-1] > 0.15 * np.abs(current[1:-2])) & (size[1:-1] < HIGHEST_FLOOR)
+    return float(np.median(size[1:-1][zigzag])) if zigzag.sum() >= 2 else 0.0
+
+
+def below_turn_on(voltage: Floats, current: Floats, temperature: float) -> Mask:
+    """Mark the foot of an ascending Gummel curve, where offset or leakage outweighs the junction's current."""
+    size = np.maximum(np.abs(current), SMALLEST_CURRENT)
+    rising = np.diff(np.log(size)) > np.diff(voltage) / (6 * thermal_voltage(temperature))
+    rising &= current[1:] * current[:-1] > 0
+    sustained = np.flatnonzero(rising[:-2] & rising[1:-1] & rising[2:])
+    foot = np.zeros(len(current), dtype=bool)
+    if len(sustained) and sustained[0] > 0:
+        level = float(np.median(size[: sustained[0]]))
+        if level < min(HIGHEST_FLOOR, 0.01 * size.max()):
+            foot = size < PLATEAU_MARGIN * level
+            foot[: sustained[0] + 1] = True
+    return foot
+
+
+def after_jump(voltage: Floats, current: Floats, sound: Mask, temperature: float) -> Mask:
+    """Mark an ascending Gummel curve from where it leaps faster than any junction can: oscillation or snap-back."""
+    growth = np.diff(np.log(np.maximum(np.abs(current), SMALLEST_CURRENT)))
+    ideal = np.diff(voltage) / thermal_voltage(temperature)
+    steady = sound[:-1] & sound[1:] & (current[:-1] > 0) & (growth > 0) & (growth < 1.3 * ideal)
+    leaps = np.flatnonzero(steady[:-2] & steady[1:-1] & (growth[2:] > 2 * ideal[2:] + 0.5))
+    return np.arange(len(current)) > (leaps[0] + 2 if len(leaps) else len(current))
+
+
+def mark_currents(sweep: Sweep, findings: list[Finding]) -> None:
+    """Clear `ib_ok`, `ic_ok` and `ie`, in place, where a current cannot be believed."""
+    currents = {"Ib": sweep.ib, "Ic": sweep.ic} | ({} if sweep.ie is None else {"Ie": sweep.ie})
+    if sweep.drive is Drive.IB:
+        del currents["Ib"]
+        sweep.ib_ok[:] = sweep.ib >= OPEN_BASE * (1 - 1e-9)
+        if not sweep.ib_ok.all():
+            message = f"{count(int((~sweep.ib_ok).sum()), 'point')} with under 0.1 µA forced: an open base"
+            findings.append(Finding(sweep.source, "open-base", "set aside", message))
+    sound = {}
+    for name, current in currents.items():
+        sound[name] = np.abs(current) > max(NOISE_MARGIN * noise_level(current, sweep.curve), SMALLEST_CURRENT)
+    jumped = np.zeros(len(sweep), dtype=bool)
+    if sweep.kind in (Kind.GUMMEL, Kind.REVERSE_GUMMEL) and sweep.drive is Drive.VBE:
+        own, other = (sweep.vbe, sweep.vbc) if sweep.kind is Kind.GUMMEL else (sweep.vbc, sweep.vbe)
+        for points in groups(sweep.curve):
+            if other[points[0]] < 0.2:  # else the foot is the other junction's current, which is real
+                for name, current in currents.items():
+                    sound[name][points] &= ~below_turn_on(own[points], current[points], sweep.temperature)
+            if sweep.kind is Kind.GUMMEL:
+                jumped[points] = after_jump(own[points], sweep.ic[points], sound["Ic"][points], sweep.temperature)
+    lost = {name: int((np.isfinite(currents[name]) & ~mask).sum()) for name, mask in sound.items()}
+    if any(lost.values()):
+        parts = " and ".join(f"{name} at {count(number, 'point')}" for name, number in lost.items() if number)
+        findings.append(Finding(sweep.source, "noise-floor", "set aside", f"{sweep.kind}: {parts} in the noise floor"))
+    if jumped.any():
+        message = (
+            f"Ic leaps at Vbe = {sweep.vbe[jumped].min():.3g} V, faster than a junction can: the device oscillates "
+            f"or snaps back. {count(int(jumped.sum()), 'point')} from there on are not used"
+        )
+        findings.append(Finding(sweep.source, "jump", "set aside", message))
+    sweep.ic_ok[:] = sound["Ic"] & ~jumped
+    if "Ib" in sound:
+        sweep.ib_ok[:] = sound["Ib"] & ~jumped
+    if sweep.ie is not None:
+        sweep.ie[~sound["Ie"] | jumped] = np.nan
+
+
+def restore_folded_signs(sweep: Sweep, findings: list[Finding]) -> None:
+    """Unfold output curves saved as magnitudes, in place. At Vce = 0 the collector current always flows out."""
+    if sweep.kind is not Kind.OUTPUT or (sweep.ic < 0).any() or (sweep.ib < 0).any():
+        return
+    folded = 0
+    for points in groups(sweep.curve):
+        knee = points[sweep.vce[points] < 0.5]
+        if len(knee) >= 3 and sweep.vce[knee[0]] <= 0.01 and np.isfinite(sweep.ic[knee]).all():
+            before = knee[: _crossing(sweep.ic[knee], sweep.vce[knee[0]] <= 0)]
+            sweep.ic[before] *= -1
+            folded += int(np.count_nonzero(sweep.ic[before]))
+    if not folded:
+        return
+    for points in groups(sweep.curve) if sweep.drive is Drive.VBE else ():
+        high = points[sweep.vbc[points] < -0.3]
+        ib = sweep.ib[high]
+        if len(high) >= 4 and ib.argmin() < len(ib) - 1 and ib.min() < 0.2 * min(ib[0], ib[-1]):
+            after = high[_crossing(ib, False) :]
+            sweep.ib[after] *= -1
+            folded += len(after)
+    message = f"the currents are magnitudes; {count(folded, 'value')} beyond a zero crossing are made negative"
+    findings.append(Finding(sweep.source, "sign", "corrected", message))
+
+
+def _crossing(size: Floats, starts_negative: bool) -> int:
+    """Return the first index past the zero of a folded curve: the side of its minimum that leaves it straighter."""
+    at = int(size.argmin())
+    if at in (0, len(size) - 1):
+        return max(at, int(starts_negative))
+    return at + int(size[at - 1] > size[at + 1])
+
+
+def note_reversed_base_current(sweep: Sweep, findings: list[Finding]) -> None:
+    reversed_ = sweep.ib_ok & (sweep.ib < 0) & (sweep.ic > -sweep.ib) & (sweep.vbc < 0)
+    if sweep.kind in (Kind.GUMMEL, Kind.OUTPUT) and reversed_.any():
+        message = (
+            f"avalanche reverses Ib at {count(int(reversed_.sum()), 'point')}, from Vcb = "
+            f"{-sweep.vbc[reversed_].max():.2f} V; Ib is not scored beyond Vcb = 0.5 V"
+        )
+        findings.append(Finding(sweep.source, "reversed-base-current", "noted", message))

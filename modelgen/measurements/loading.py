@@ -1,0 +1,129 @@
+"""Read a folder of measurements into one audited `Dataset`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from modelgen.errors import InputError
+from modelgen.measurements.bias import drive_of, orient, refer_to_emitter
+from modelgen.measurements.dataset import Dataset, Finding, ProbeResistance, Sweep
+from modelgen.measurements.dc_audit import drop_compliance
+from modelgen.measurements.discovery import list_files, read_records
+from modelgen.measurements.dummies import dc_short, find_dummies
+from modelgen.measurements.headers import check_geometry, merged_metadata
+from modelgen.measurements.options import ReadOptions, Role
+from modelgen.measurements.record import CAPACITANCES, CURRENTS, Record
+from modelgen.measurements.rf_audit import drop_dead, mark_erratic_frequencies
+from modelgen.measurements.rf_records import remove_fixtures
+from modelgen.measurements.sweeps import capacitance_sweeps, dc_sweeps, s_sweeps
+from modelgen.measurements.temperature import assign_temperatures
+
+__all__ = ["ReadOptions", "load_dataset"]
+
+
+def load_dataset(folder: Path | Sequence[Path], options: ReadOptions = ReadOptions()) -> Dataset:  # noqa: B008
+    """Read, classify, de-embed and audit everything measured on one test structure.
+
+    Parameters
+    ----------
+    folder
+        A folder, which is searched with its subfolders; a single file; or several of either.
+
+    Raises
+    ------
+    InputError
+        If a measurement file is damaged or ambiguous, or there is none.
+    """
+    roots = [Path(folder)] if isinstance(folder, str | Path) else list(folder)
+    findings: list[Finding] = []
+    records = read_records(list_files(roots, options.exclude, findings), options, findings)
+    candidates = _dummies(records, roots[0], options, findings)
+    taken = {record.path.resolve() for found in candidates.values() for record in found}
+    files = tuple(sorted(taken | {record.path.resolve() for record in records}))
+    records = [record for record in records if record.path.resolve() not in taken]
+
+    device, probe = [], None
+    for record in records:
+        refer_to_emitter(record)
+        if short := dc_short(record, findings):
+            probe = probe or short
+        elif _is_usable(record, findings):
+            device.append(record)
+    if options.probe == "short" and probe is None:
+        raise InputError('probe_resistance = "short", but no DC measurement of a short was found', roots[0])
+    device = assign_temperatures(device, options.temperature, findings)
+    polarity = orient(device, options.polarity, findings)
+    check_geometry(device, options, findings)
+
+    sweeps: list[Sweep] = []
+    for record in device:
+        if record.frequency is None and not _is_cv(record):
+            sweeps += dc_sweeps(record, findings)
+    networks = [drop_dead(drop_compliance(r, drive_of(r), findings), findings) for r in device if r.frequency is not None]
+    networks, dummies = remove_fixtures([record for record in networks if len(record)], candidates, options, findings)
+    sweeps += mark_erratic_frequencies([sweep for record in networks for sweep in s_sweeps(record)], findings)
+    capacitances = [sweep for record in device for sweep in capacitance_sweeps(record)]
+    if not sweeps and not capacitances:
+        raise InputError(_why_nothing(findings), roots[0])
+    return Dataset(
+        name=options.name or (roots[0].resolve().name if roots[0].is_dir() else roots[0].stem),
+        sweeps=tuple(sweeps),
+        polarity=polarity,
+        geometry=options.geometry,
+        copies=options.copies,
+        capacitances=tuple(capacitances),
+        dummies=tuple(dummies),
+        probe=(probe if options.probe == "short" else options.probe) or ProbeResistance(),
+        measured_probe=probe,
+        findings=tuple(dict.fromkeys(findings)),
+        files=files,
+        metadata=merged_metadata(device),
+    )
+
+
+def _dummies(records: list[Record], root: Path, options: ReadOptions, findings: list[Finding]) -> dict[Role, list[Record]]:
+    if not options.dummies:
+        return find_dummies(records, findings)
+    named = {}
+    for role, name in options.dummies.items():
+        path = (root if root.is_dir() else root.parent) / name
+        if not path.is_file():
+            raise InputError(f"the {role} dummy does not exist", path)
+        named[role] = [record for record in read_records([(path, path.name)], options, []) if record.s is not None]
+        if not named[role]:
+            raise InputError(f"the {role} dummy holds no raw S-parameters", path)
+    return named
+
+
+def _is_cv(record: Record) -> bool:
+    return any(name in record.values for name in CAPACITANCES)
+
+
+def _is_usable(record: Record, findings: list[Finding]) -> bool:
+    def has(*names: str) -> bool:
+        return any(np.isfinite(record.get(name)).any() for name in names)
+
+    if _is_cv(record):
+        return True
+    if record.frequency is not None:
+        if has("vce") and has("vbe", "ib", "ic"):
+            return True
+        message = "S-parameters without a bias. Give `bias_pattern` or `bias_table` under [[structure]]"
+        findings.append(Finding(record.source, "no-bias", "set aside", message))
+    elif not has(*CURRENTS[:3]):
+        findings.append(Finding(record.source, "derived", "passed over", "no terminal current, capacitance or S"))
+    elif has("vce") and has("vbe", "ib"):
+        return True
+    else:
+        findings.append(Finding(record.source, "no-bias", "set aside", "the base's or collector's bias is not given"))
+    return False
+
+
+def _why_nothing(findings: list[Finding]) -> str:
+    left = [finding for finding in findings if finding.action in ("set aside", "passed over")]
+    if not left:
+        return "no measurements: the folder is empty"
+    left.sort(key=lambda finding: finding.code == "unrelated")
+    reasons = "".join(f"\n  {finding.source}: {finding.message}" for finding in left[:8])
+    return f"no measurements of a transistor were found{reasons}" + ("\n  ..." if len(left) > 8 else "")

@@ -1,0 +1,170 @@
+"""Choose, for each S-parameter record, the matrix that describes the transistor alone."""
+
+import os
+from dataclasses import replace
+
+import numpy as np
+
+from modelgen.errors import InputError
+from modelgen.measurements.access_line import fit_access_line
+from modelgen.measurements.dataset import Dummy, Finding
+from modelgen.measurements.deembedding import ROLES, deembed, needs_interpolation, on_grid, overlap
+from modelgen.measurements.dummies import NAME_THEM, as_dummy
+from modelgen.measurements.options import Method, ReadOptions, Role
+from modelgen.measurements.record import Record, count
+from modelgen.measurements.rf_audit import STALE, fixture_misfit
+from modelgen.measurements.temperature import summarise
+from modelgen.physics import Complexes, Floats
+
+
+def choose_method(records: list[Record], candidates: dict[Role, list[Record]], wanted: Method) -> Method:
+    if wanted == "auto":
+        return next(method for method, roles in ROLES.items() if set(roles) <= set(candidates))
+    absent = [role for role in ROLES[wanted] if role not in candidates]
+    if absent and records:
+        cause = f'deembedding = "{wanted}" needs a dummy that was not found: {", ".join(absent)}. {NAME_THEM}'
+        raise InputError(cause, records[0].path.parent)
+    return wanted
+
+
+def remove_fixtures(
+    records: list[Record], candidates: dict[Role, list[Record]], options: ReadOptions, findings: list[Finding]
+) -> tuple[list[Record], list[Dummy]]:
+    """Return the usable records with `s` de-embedded, and the dummies that were used."""
+    method = choose_method(records, candidates, options.deembedding)
+    records = _without_derived(records, findings)
+    used: dict[str, Dummy] = {}
+    if method == "none":
+        kept = _as_stored(records, options.deembedding == "none", findings)
+    else:
+        kept = []
+        for record in records:
+            if record.s is None:
+                findings.append(Finding(record.source, "deembedding", "noted", "no raw S: used as the lab de-embedded it"))
+                kept.append(replace(record, s=record.stored))
+                continue
+            dummies = {role: as_dummy(_nearest(record, candidates[role]), role) for role in ROLES[method]}
+            used |= {dummy.source: dummy for dummy in dummies.values()}
+            kept.append(_deembedded(record, method, dummies, options, findings))
+        if used:
+            findings.append(Finding(", ".join(used), "deembedding", "corrected", f"raw S is de-embedded: {method}"))
+    for role, found in candidates.items():
+        for record in found:
+            if record.source not in used:
+                findings.append(Finding(record.source, "dummy", "passed over", f"this {role} dummy is not used"))
+    return _without_duplicates(kept, findings), list(used.values())
+
+
+def _nearest(record: Record, candidates: list[Record]) -> Record:
+    """Prefer the dummy in the record's own folder, then the one that covers most of its band."""
+
+    def closeness(dummy: Record) -> tuple[int, int, bool]:
+        assert dummy.frequency is not None and record.frequency is not None
+        shared = os.path.commonpath([dummy.path.absolute().parent, record.path.absolute().parent])
+        covered = (record.frequency >= dummy.frequency[0]) & (record.frequency <= dummy.frequency[-1])
+        return len(shared), int(covered.sum()), dummy.stated_temperature == record.stated_temperature
+
+    return max(candidates, key=closeness)
+
+
+def _deembedded(
+    record: Record, method: Method, dummies: dict[Role, Dummy], options: ReadOptions, findings: list[Finding]
+) -> Record:
+    assert record.frequency is not None and record.s is not None
+    inside = overlap(record.frequency, dummies)
+    if not inside.any():
+        cause = f"its frequencies do not overlap those of {', '.join(dummy.source for dummy in dummies.values())}"
+        raise InputError(f'{cause}. If it needs no de-embedding, put `deembedding = "none"` in a recipe', record.path)
+    frequency = record.frequency[inside]
+    if not inside.all() or any(needs_interpolation(frequency, dummy) for dummy in dummies.values()):
+        message = (
+            f"the dummies have another frequency grid and are interpolated from {frequency[0] / 1e9:g} to "
+            f"{frequency[-1] / 1e9:g} GHz; {count(int((~inside).sum()), 'frequency')} outside that are dropped"
+        )
+        findings.append(Finding(record.source, "frequency-grid", "corrected", message))
+    if method == "line":
+        fixtures = _line_sides(frequency, dummies["line"], options, findings)
+    else:
+        fixtures = {role: on_grid(frequency, dummy) for role, dummy in dummies.items()}
+    s = deembed(method, record.s[:, inside], fixtures)
+    if record.stored is not None:
+        difference = np.linalg.norm(record.stored[:, inside] - s, axis=(2, 3)) / np.linalg.norm(s, axis=(2, 3))
+        if (worst := float(np.median(difference, axis=1).max())) > STALE:
+            message = f"the stored de-embedded S is off by up to {100 * worst:.0f} %; it is recomputed from raw S"
+            findings.append(Finding(record.source, "stale-deembedding", "corrected", message))
+    return replace(record, frequency=frequency, s=s, stored=None)
+
+
+def _line_sides(frequency: Floats, line: Dummy, options: ReadOptions, findings: list[Finding]) -> dict[str, Complexes]:
+    circuit, error = fit_access_line(line)
+    message = (
+        f"pads of {circuit.pad_capacitance * 1e15:.3g} fF and {circuit.pad_inductance * 1e12:.3g} pH on a line of "
+        f"{circuit.impedance:.3g} Ω and {circuit.delay * 1e12:.3g} ps reproduce it to {error:.2g} RMS in S"
+    )
+    findings.append(Finding(line.source, "access-line", "noted", message))
+    if options.line_length and options.access_length:
+        return circuit.sides(frequency, *(length / options.line_length for length in options.access_length))
+    message = "each access line is taken as half this line. If not, give `line_length` and `access_length`"
+    findings.append(Finding(line.source, "access-line", "assumed", message))
+    return circuit.sides(frequency, 0.5, 0.5)
+
+
+def _as_stored(records: list[Record], declared: bool, findings: list[Finding]) -> list[Record]:
+    """Without dummies, trust the lab's matrix where it fits the raw one, and never mix raw with de-embedded."""
+    kept, raw = [], []
+    for record in records:
+        assert record.frequency is not None
+        if record.stored is None:
+            raw.append(record)
+        elif record.s is not None and fixture_misfit(record.frequency, record.s, record.stored) > STALE:
+            message = "the stored de-embedded S does not belong to the raw S, and there are no dummies to redo it"
+            findings.append(Finding(record.source, "stale-deembedding", "set aside", message))
+        else:
+            kept.append(replace(record, s=record.stored, stored=None))
+    if kept:
+        source = summarise([record.source for record in kept])
+        findings.append(Finding(source, "deembedding", "noted", "the lab's de-embedded S is used"))
+    if kept and not declared:
+        message = "only raw S, and no dummies to de-embed it as the other files are"
+        findings.extend(Finding(record.source, "not-deembedded", "set aside", message) for record in raw)
+        return kept
+    if raw and not declared:
+        message = 'no dummies, so S is taken as already de-embedded. `deembedding = "none"` in a recipe confirms it'
+        findings.append(Finding(summarise([record.source for record in raw]), "deembedding", "assumed", message))
+    return kept + raw
+
+
+def _biases(record: Record) -> set[tuple[float, ...]]:
+    table = np.column_stack([record.get("vbe"), record.get("vce"), np.full(len(record), record.temperature)])
+    return set(map(tuple, np.round(table, 5).tolist()))
+
+
+def _without_derived(records: list[Record], findings: list[Finding]) -> list[Record]:
+    """Pass over tables of fT or gain: they hold no raw S, and only biases that a measured sweep has."""
+    measured = [(record.source, _biases(record)) for record in records if record.s is not None]
+    kept = []
+    for record in records:
+        own = _biases(record)
+        origin = next((source for source, biases in measured if record.s is None and own <= biases), None)
+        if origin and record.derived_columns:
+            findings.append(Finding(record.source, "derived", "passed over", f"computed from {origin}"))
+        elif record.derived_columns and record.s is None and np.size(record.frequency) == 1:
+            findings.append(Finding(record.source, "derived", "passed over", "figures computed at one frequency"))
+        else:
+            kept.append(record)
+    return kept
+
+
+def _without_duplicates(records: list[Record], findings: list[Finding]) -> list[Record]:
+    kept: list[Record] = []
+    for record in records:
+        assert record.s is not None
+        for other in kept:
+            assert other.s is not None
+            same_bias = other.s.shape == record.s.shape and _biases(other) == _biases(record)
+            if same_bias and np.allclose(other.s, record.s, rtol=0, atol=1e-4):
+                findings.append(Finding(record.source, "duplicate", "passed over", f"the same data as {other.source}"))
+                break
+        else:
+            kept.append(record)
+    return kept
