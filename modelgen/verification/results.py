@@ -8,7 +8,7 @@ import numpy as np
 
 from modelgen.measurements.dataset import BiasRange, Sweep
 from modelgen.measurements.scoring import ScoredPoints, SpotBand
-from modelgen.physics import Complexes, Floats, Mask
+from modelgen.physics import Complexes, Floats, Indices, Mask
 from modelgen.verification.device import DeviceUnderTest
 
 
@@ -51,10 +51,25 @@ class SimulatedSweep:
     failures: Mapping[int, str] = field(default_factory=dict)  # the reason, by index of the point
 
     @classmethod
-    def blank(cls, sweep: Sweep) -> "SimulatedSweep":
-        vbe, ib, ic, rise = np.full((4, len(sweep)), np.nan)
-        shape = None if sweep.frequency is None else (len(sweep), len(sweep.frequency), 2, 2)
-        return cls(vbe, ib, ic, rise, None if shape is None else np.full(shape, np.nan, dtype=complex))
+    def blank(cls, count: int, frequency: Floats | None = None) -> "SimulatedSweep":
+        vbe, ib, ic, rise = np.full((4, count), np.nan)
+        s = None if frequency is None else np.full((count, len(frequency), 2, 2), np.nan, dtype=complex)
+        return cls(vbe, ib, ic, rise, s)
+
+    def with_points(self, points: Indices, part: "SimulatedSweep") -> "SimulatedSweep":
+        """Return a copy that holds `part` at these points."""
+        arrays = {}
+        for name in ("vbe", "ib", "ic", "rise") if self.s is None else ("vbe", "ib", "ic", "rise", "s"):
+            arrays[name] = getattr(self, name).copy()
+            arrays[name][points] = getattr(part, name)
+        failures = {**self.failures, **{int(points[index]): reason for index, reason in part.failures.items()}}
+        return replace(self, **arrays, failures=failures)
+
+    def without(self, failures: Mapping[int, str]) -> "SimulatedSweep":
+        """Return a copy in which these points have failed."""
+        lost = SimulatedSweep.blank(len(failures), None if self.s is None else np.zeros(self.s.shape[1]))
+        blanked = self.with_points(np.array(list(failures), dtype=np.int64), lost)
+        return replace(blanked, failures={**self.failures, **failures})
 
     @property
     def solved(self) -> Mask:

@@ -1,0 +1,147 @@
+"""Make older releases of ngspice simulate a VBIC card as it is written.
+
+Every value is read from the loaded circuit, so this serves any library as it now stands on disk.
+
+Up to 40  The thermal voltage stays at `tnom`: the card is re-referenced to the transistor's temperature.
+          `cbeo` and `cbco` are missing from AC: they become plain capacitors.
+Up to 42  AC of a self-heated transistor is off: it runs unheated, on the card re-referenced to the temperature
+          that the operating point reached. `td` is ignored, and nothing can be done about that.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+
+from modelgen.physics import ZERO_CELSIUS
+from modelgen.simulators import ngspice
+from modelgen.simulators.ngspice import Job, Result
+from modelgen.verification.vbic_temperature import NEEDED, rereferenced
+
+AMBIENT_FIXED_IN = 41
+HEATED_AC_FIXED_IN = 43
+CARD_VALUES = (*NEEDED, "dtemp", "rth", "td", "cbeo", "cbco")
+SET_UP = Job("tran 1e-18 1e-18 uic", ("time",))  # fills in the cards' defaults without solving for a bias
+
+
+@dataclass(frozen=True)
+class Transistor:
+    """One VBIC instance of a flattened circuit."""
+
+    name: str
+    nodes: tuple[str, ...]  # c b e [s [dt]]
+    model: str
+    card: Mapping[str, float]
+    temperature: float  # K, before self-heating
+    size: float  # area times multiplier
+
+    @property
+    def thermal_node(self) -> str | None:
+        heats = len(self.nodes) == 5 and self.nodes[4] != "0" and self.card["rth"] > 0
+        return self.nodes[4] if heats else None
+
+
+def find_transistors(netlist: str, elements: Sequence[Sequence[str]]) -> list[Transistor]:
+    """Read every VBIC instance of `netlist`, whose flattened lines are `elements`."""
+    models = {words[1] for words in elements if words[0] == ".model"}
+    candidates = []
+    for name, *words in elements:
+        if name.startswith("q") and (at := next((k for k in range(3, len(words)) if words[k] in models), None)):
+            candidates.append((name, tuple(words[:at]), words[at]))
+    if not candidates:
+        return []
+    jobs = [
+        Job("echo", (*(f"@{model}[{key}]" for key in CARD_VALUES), *(f"@{name}[{k}]" for k in ("temp", "area", "m"))))
+        for name, _, model in candidates
+    ]
+    transistors = []
+    for (name, nodes, model), result in zip(candidates, ngspice.run(netlist, [SET_UP, *jobs])[1:], strict=True):
+        if result.ok:  # other bipolar models lack these parameters
+            *values, celsius, area, multiplier = (float(vector[0]) for vector in result.vectors.values())
+            card = dict(zip(CARD_VALUES, values, strict=True))
+            temperature = celsius + ZERO_CELSIUS + card["dtemp"]
+            transistors.append(Transistor(name, nodes, model, card, temperature, area * multiplier))
+    return transistors
+
+
+class Workarounds:
+    """The lines and commands that correct the VBIC transistors of one netlist on one release."""
+
+    def __init__(self, transistors: Sequence[Transistor], release: int) -> None:
+        self.transistors, self.release = transistors, release
+        self._users: dict[str, list[Transistor]] = defaultdict(list)
+        for transistor in transistors:
+            self._users[transistor.model].append(transistor)
+        self._temperatures = {model: fmean(t.temperature for t in users) for model, users in self._users.items()}
+        self._cards = {
+            model: rereferenced(users[0].card, self._temperatures[model]) for model, users in self._users.items()
+        }
+        self.thermal_vectors = tuple(dict.fromkeys(f"v({t.thermal_node})" for t in transistors if t.thermal_node))
+
+    def lines(self) -> list[str]:
+        """Elements to add to the netlist."""
+        lines = []
+        for index, transistor in enumerate(self.transistors):
+            collector, base, emitter = transistor.nodes[:3]
+            if transistor.thermal_node:  # else it floats once heating is off
+                lines.append(f"rvbic{index} {transistor.thermal_node} 0 1e15")
+            for name, node in (("cbeo", emitter), ("cbco", collector)):
+                if self.release < AMBIENT_FIXED_IN and transistor.card[name] > 0:
+                    lines.append(f"{name}_vbic{index} {base} {node} {transistor.card[name] * transistor.size!r}")
+        return lines
+
+    def at_ambient(self) -> tuple[str, ...]:
+        """Commands to run once, before any analysis."""
+        if self.release >= AMBIENT_FIXED_IN:
+            return ()
+        commands: list[str] = []
+        for model, card in self._cards.items():
+            commands += _alter(model, self._users[model][0].card, card | {"cbeo": 0.0, "cbco": 0.0})
+        return tuple(commands)
+
+    def held_at(self, operating_point: Result) -> tuple[str, ...]:
+        """Commands that switch heating off and hold each transistor at the temperature of `operating_point`."""
+        commands = []
+        for model, users in self._users.items():
+            if rises := [float(operating_point[f"v({t.thermal_node})"][0]) for t in users if t.thermal_node]:
+                card, rise = self._cards[model], fmean(rises)
+                hot = rereferenced(card, self._temperatures[model] + rise) | {"dtemp": card["dtemp"] + rise, "rth": 0.0}
+                # Whatever moves with temperature is written each time, or an earlier bias would leave its value.
+                moving = rereferenced(card, self._temperatures[model] + 50) | {"dtemp": card["dtemp"] + 1, "rth": 0.0}
+                loaded = users[0].card
+                commands += [
+                    f"altermod {model} {key}={hot[key]!r}"
+                    for key, value in moving.items()
+                    if abs(value - loaded[key]) > 1e-12 * abs(loaded[key])
+                ]
+        return tuple(commands)
+
+    def notes(self, with_ac: bool) -> list[str]:
+        """Say what was corrected, and what could not be."""
+        cards = [transistor.card for transistor in self.transistors]
+        simulator, notes = f"ngspice {self.release}", []
+        if self.release < AMBIENT_FIXED_IN:
+            if any(abs(t.temperature - ZERO_CELSIUS - t.card["tnom"]) > 0.01 for t in self.transistors):
+                notes.append(f"{simulator} is wrong for VBIC away from tnom, so the card was re-referenced.")
+            if with_ac and any(card["cbeo"] > 0 or card["cbco"] > 0 for card in cards):
+                notes.append(f"{simulator} leaves VBIC's cbeo and cbco out of AC, so they were added as capacitors.")
+        if self.release < HEATED_AC_FIXED_IN:
+            if with_ac and self.thermal_vectors:
+                notes.append(
+                    f"{simulator} is wrong in AC for a self-heated VBIC, so S-parameters were simulated unheated "
+                    "at the temperature of each operating point."
+                )
+            if with_ac and any(card["td"] > 0 for card in cards):
+                notes.append(f"{simulator} ignores VBIC's td, so the simulated S-parameters lack that delay.")
+            if any(len(users) > 1 for users in self._users.values()):
+                notes.append(
+                    "Several transistors share a VBIC card, which was corrected for their mean temperature. "
+                    f"If their temperatures differ, the errors of {simulator} apply in part."
+                )
+        elif with_ac and self.thermal_vectors and self.release <= 46:
+            notes.append(f"{simulator} gives VBIC's thermal feedback the wrong sign in AC, below the thermal corner.")
+        return notes
+
+
+def _alter(model: str, old: Mapping[str, float], new: Mapping[str, float]) -> list[str]:
+    return [f"altermod {model} {k}={value!r}" for k, value in new.items() if abs(value - old[k]) > 1e-12 * abs(old[k])]
