@@ -60,21 +60,21 @@ def _regularity(values: Floats, tolerance: Floats | float) -> float:
 
 
 def detect_polarity(records: list[Record]) -> Polarity | None:
-    """Compare the base current with both forward voltages positive against that with both negative."""
-    strongest = {1.0: 0.0, -1.0: 0.0}
+    """Count the conducting points with Vbe and Vce both positive against those with both negative."""
+    votes = {1.0: 0.0, -1.0: 0.0}
     for record in records:
-        vbe, vce, ib = record.get("vbe"), record.get("vce"), record.get("ib")
-        current = np.where(np.isfinite(ib), np.abs(ib), np.abs(np.fmax(record.get("ic"), -record.get("ic"))) / 100)
-        if np.isnan(current).all() and record.s is not None:
-            current = np.where(np.abs(record.s[:, 0, 1, 0]) > 1, 1e-5, 0.0)
-        signed = bool((ib < 0).any() and (ib > 0).any())
-        for sign in strongest:
-            forward = ~(sign * vbe < CONDUCTS) & (sign * vce > 0.1) & np.isfinite(current)
-            forward &= ~(signed & (sign * ib < 0))
-            strongest[sign] = max(strongest[sign], float(current[forward].max(initial=0.0)))
-    if max(strongest.values()) < 1e-7:
+        vbe, vce, ib, ic = (record.get(name) for name in ("vbe", "vce", "ib", "ic"))
+        conducts = np.fmax(np.abs(ic), np.abs(record.get("ie"))) > 1e-7
+        if record.s is not None:
+            conducts |= np.abs(record.s[:, 0, 1, 0]) > 1
+        for sign in votes:
+            forward = conducts & ~(sign * vbe < CONDUCTS) & (sign * vce > 0.1)
+            # Ib against the bias is the other polarity run in reverse, unless its sign was not saved.
+            votes[sign] += float(np.where(sign * ib < 0, 0.1, 1.0)[forward].sum())
+    if not any(votes.values()):
         return None
-    return "npn" if strongest[1.0] >= strongest[-1.0] else "pnp"
+    # An npn's substrate diode conducts at negative Vce too, so a pnp needs a clear lead.
+    return "pnp" if votes[-1.0] > 2 * votes[1.0] else "npn"
 
 
 def orient(records: list[Record], stated: Polarity | None, findings: list[Finding]) -> Polarity:
@@ -83,18 +83,15 @@ def orient(records: list[Record], stated: Polarity | None, findings: list[Findin
     if stated == "npn" and seen == "pnp":
         raise InputError('the recipe says polarity = "npn", but it conducts at negative Vbe', records[0].path.parent)
     polarity = stated or seen or "npn"
+    if polarity == "pnp" and seen == "npn":
+        message = "the recipe says pnp and the biases are positive, so they are taken as magnitudes"
+        findings.append(Finding("all files", "sign", "assumed", message))
     for record in records:
-        if polarity == "pnp" and (detect_polarity([record]) != "npn" or _has_negative_bias(record)):
+        if polarity == "pnp" and seen != "npn":
             for name in set(record.values) & {*VOLTAGES, *CURRENTS}:
                 record.values[name] = 0.0 - record.values[name]
-        elif polarity == "pnp":
-            findings.append(Finding(record.source, "sign", "assumed", "the voltages are a pnp's magnitudes"))
         _point_currents_inward(record, findings)
     return polarity
-
-
-def _has_negative_bias(record: Record) -> bool:
-    return bool((record.get("vce") < -CONDUCTS).any() and (record.get("vbe") < -CONDUCTS).any())
 
 
 def _point_currents_inward(record: Record, findings: list[Finding]) -> None:

@@ -1,6 +1,7 @@
 """Remove pads and leads from raw S-parameters, with scikit-rf."""
 
 from collections.abc import Mapping
+from copy import copy
 
 import numpy as np
 import skrf
@@ -8,6 +9,7 @@ from skrf.calibration.deembedding import Open, OpenShort, ShortOpen
 
 from modelgen.measurements.dataset import Dummy
 from modelgen.measurements.options import Method, Role
+from modelgen.measurements.twoport import s_to_y, y_to_s
 from modelgen.physics import Z0, Complexes, Floats, Mask
 
 ROLES: dict[Method, tuple[Role, ...]] = {
@@ -18,6 +20,30 @@ ROLES: dict[Method, tuple[Role, ...]] = {
     "none": (),
 }
 CHUNK = 20_000  # matrices per call
+INSIDE_CHART = 1 - 1e-13  # keeps Y of an ideal short and Z of an ideal open finite
+
+
+class TwoPort(skrf.Network):
+    """A 50 ohm network with closed-form conversions. The general ones take eigenvalues, at ten times the cost."""
+
+    def copy(self) -> "TwoPort":
+        return copy(self)  # shallow: the setters below replace the matrices and never write into them
+
+    @property
+    def y(self) -> Complexes:
+        return s_to_y(self.s * INSIDE_CHART)
+
+    @y.setter
+    def y(self, value: Complexes) -> None:
+        self.s = y_to_s(value)
+
+    @property
+    def z(self) -> Complexes:
+        return s_to_y(self.s * -INSIDE_CHART) * Z0**2
+
+    @z.setter
+    def z(self, value: Complexes) -> None:
+        self.s = -y_to_s(value / Z0**2)
 
 
 def overlap(frequency: Floats, dummies: Mapping[Role, Dummy]) -> Mask:
@@ -58,7 +84,8 @@ def _deembed(method: Method, s: Complexes, fixtures: Mapping[str, Complexes]) ->
     axis = skrf.Frequency.from_f(np.arange(1.0, s.shape[0] * s.shape[1] + 1), unit="hz")
 
     def network(matrices: Complexes) -> skrf.Network:
-        return skrf.Network(frequency=axis, s=np.broadcast_to(matrices, s.shape).reshape(-1, 2, 2), z0=Z0)
+        kind = skrf.Network if method == "line" else TwoPort
+        return kind(frequency=axis, s=np.broadcast_to(matrices, s.shape).reshape(-1, 2, 2), z0=Z0)
 
     device, dummy = network(s), {role: network(matrices) for role, matrices in fixtures.items()}
     if method == "open":

@@ -77,7 +77,7 @@ def erratic_frequencies(frequency: Floats, stacks: list[Complexes]) -> Mask:
     quiet = np.concatenate([s[np.abs(s[:, 0, 1, 0]) < 0.5][:: 1 + len(s) // 8] for s in stacks])
     if len(frequency) < 4 * SMOOTH_DEGREE or not len(quiet):
         return erratic
-    quiet = quiet[:: 1 + len(quiet) // 16]
+    quiet = quiet[:: 1 + len(quiet) // 9]
     for port in (0, 1):
         scatter = np.median([_off_course(frequency, reflection) for reflection in quiet[:, :, port, port]], axis=0)
         erratic |= scatter > max(ERRATIC, ERRATIC_RATIO * float(np.median(scatter)))
