@@ -37,7 +37,9 @@ def check_geometry(records: list[Record], options: ReadOptions, findings: list[F
         return ", ".join(f"{n} = {' or '.join(f'{v:g}' for v in sorted(claimed[n]))}" for n in names)
 
     if options.geometry is None:
-        message = f"they claim {listed(list(claimed))}. Headers are often wrong, so geometry is taken only from a recipe"
+        message = (
+            f"they claim {listed(list(claimed))}. Headers are often wrong, so geometry is taken only from a recipe"
+        )
         findings.append(Finding("headers", "header-geometry", "set aside", message))
         return
     given = vars(options.geometry) | {"copies": options.copies}

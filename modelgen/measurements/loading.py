@@ -60,7 +60,9 @@ def load_dataset(folder: Path | Sequence[Path], options: ReadOptions = ReadOptio
     for record in device:
         if record.frequency is None and not _is_cv(record):
             sweeps += dc_sweeps(record, findings)
-    networks = [drop_dead(drop_compliance(r, drive_of(r), findings), findings) for r in device if r.frequency is not None]
+    networks = [
+        drop_dead(drop_compliance(r, drive_of(r), findings), findings) for r in device if r.frequency is not None
+    ]
     networks, dummies = remove_fixtures([record for record in networks if len(record)], candidates, options, findings)
     sweeps += mark_erratic_frequencies([sweep for record in networks for sweep in s_sweeps(record)], findings)
     capacitances = [sweep for record in device for sweep in capacitance_sweeps(record)]
@@ -82,7 +84,9 @@ def load_dataset(folder: Path | Sequence[Path], options: ReadOptions = ReadOptio
     )
 
 
-def _dummies(records: list[Record], root: Path, options: ReadOptions, findings: list[Finding]) -> dict[Role, list[Record]]:
+def _dummies(
+    records: list[Record], root: Path, options: ReadOptions, findings: list[Finding]
+) -> dict[Role, list[Record]]:
     if not options.dummies:
         return find_dummies(records, findings)
     named = {}

@@ -40,7 +40,9 @@ def remove_fixtures(
         kept = []
         for record in records:
             if record.s is None:
-                findings.append(Finding(record.source, "deembedding", "noted", "no raw S: used as the lab de-embedded it"))
+                findings.append(
+                    Finding(record.source, "deembedding", "noted", "no raw S: used as the lab de-embedded it")
+                )
                 kept.append(replace(record, s=record.stored))
                 continue
             dummies = {role: as_dummy(_nearest(record, candidates[role]), role) for role in ROLES[method]}

@@ -19,7 +19,9 @@ def _sweep(record: Record, kind: Kind, drive: Drive, curve: Indices) -> Sweep:
     ib_ok, ic_ok = np.abs(ib) > BIAS_TEE_LEAKAGE, np.abs(ic) > BIAS_TEE_LEAKAGE
     ie = record.values.get("ie")
     source, temperature = record.source, record.temperature
-    return Sweep(source, kind, drive, temperature, vbe, vce, vse, ib, ic, ib_ok, ic_ok, curve, ie, record.frequency, record.s)
+    return Sweep(
+        source, kind, drive, temperature, vbe, vce, vse, ib, ic, ib_ok, ic_ok, curve, ie, record.frequency, record.s
+    )
 
 
 def _abscissa(sweep: Sweep) -> Floats:
@@ -90,7 +92,9 @@ def _without_return_legs(record: Record, drive: Drive, findings: list[Finding]) 
             worst = max(worst, float(np.abs(current[back][large] / current[twins][large] - 1).max(initial=0.0)))
     if keep.all():
         return record
-    message = f"swept out and back: the {count(int((~keep).sum()), 'point')} of the way back differ by {worst:.1%} at most"
+    message = (
+        f"swept out and back: the {count(int((~keep).sum()), 'point')} of the way back differ by {worst:.1%} at most"
+    )
     findings.append(Finding(record.source, "return-sweep", "set aside", message))
     return record.select(keep)
 

@@ -13,7 +13,9 @@ from modelgen.physics import ZERO_CELSIUS
 DEFAULT = 27 + ZERO_CELSIUS
 LOWEST_BARE_KELVIN = 220.0  # a chuck reaches -55 C (218 K) at the one end and 200 C at the other
 SAME = 0.5  # K
-STATED = re.compile(r"\s*([-+]?\d+(?:[.,]\d*)?(?:e[-+]?\d+)?)\s*[\[(]?\s*(?:°|º|deg\w*\.?)?\s*([ck℃])?[a-z]*[\])]?\s*", re.I)
+STATED = re.compile(
+    r"\s*([-+]?\d+(?:[.,]\d*)?(?:e[-+]?\d+)?)\s*[\[(]?\s*(?:°|º|deg\w*\.?)?\s*([ck℃])?[a-z]*[\])]?\s*", re.I
+)
 NUMBER = r"(?P<sign>m|minus|neg|n|(?<![a-z0-9])-|(?<=t)-|(?<=temp)-)?(?P<value>\d{1,3}(?:[.p]\d+)?)"
 NAMED = (
     re.compile(rf"(?:(?<![a-z0-9.])|(?<=\d)(?=t))(?:t|temp)?[ =]?{NUMBER} ?(?:°|deg)?(?P<unit>[ck])(?![a-z0-9])", re.I),

@@ -1,0 +1,113 @@
+"""The names, units and numbers that labs write, translated once."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+PREFIXES = {"": 1.0, "k": 1e3, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f": 1e-15, "a": 1e-18}
+SPELT_OUT = {"milli": "m", "micro": "u", "nano": "n", "pico": "p", "femto": "f"}
+UNITS = {"v": "volts?|v", "i": "amperes?|amps?|a", "c": "farads?|f"}
+TERMINALS = {"b": "b|base|basis", "c": "c|col|coll|collector|kollektor", "e": "e|em|emit|emitter"}
+TERMINALS["s"] = "s|sub|subs|substrate|bulk"
+PAIRS = {"be": ("vbe", 1), "ce": ("vce", 1), "bc": ("vbc", 1), "se": ("vse", 1), "sc": ("vsc", 1)}
+PAIRS |= {pair[::-1]: (name, -1) for pair, (name, _) in PAIRS.items()}
+ALIASES = {"vin": "vb", "vout": "vc", "iin": "ib", "iout": "ic", "vbb": "vb", "vcc": "vc", "ibb": "ib", "icc": "ic"}
+ALIASES |= {"ibe": "ib", "ice": "ic"}
+CAPACITANCES = {"cbe": "cbe|ceb|cje|cjbe", "cbc": "cbc|ccb|cjc|cjbc", "ccs": "ccs|csc|cjs|csub"}
+TEMPERATURES = "t|ta|tamb|temp|temperature|temperatur|tchuck|chucktemp|chucktemperature|ambienttemperature"
+QUALIFIERS = re.compile(r"(?<![a-z])(meas(ured)?|forced?|dc|abs|set|bias|value|smu\d?|in(?= ))(?![a-z])")
+NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
+
+
+class UnknownUnit(ValueError):
+    """A known quantity in a unit that is not its own."""
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A value on file times `scale` is our quantity `name` in SI."""
+
+    name: str
+    scale: float = 1.0
+    unit: str = ""  # as written; for a temperature, "C", "K" or empty
+
+
+def plain(text: str) -> str:
+    """Fold full-width forms and subscripts, and spell micro as u."""
+    return text if text.isascii() else unicodedata.normalize("NFKC", text).replace("μ", "u").replace("Μ", "u")
+
+
+def parse_name(text: str) -> tuple[str, int] | None:
+    """Return our name and sign for `Vbe`, `V_CB`, `CollectorI`, `I(base)` or `Base current`."""
+    key = re.sub(r"[\W_]+", "", QUALIFIERS.sub("", plain(text).lower().replace("_", " ")))
+    key = ALIASES.get(key, key)
+    if re.fullmatch(TEMPERATURES, key):
+        return "temperature", 1
+    for name, spellings in CAPACITANCES.items():
+        if re.fullmatch(spellings, key):
+            return name, 1
+    for kind, words in (("v", "v|u|voltage|volt"), ("i", "i|current")):
+        match = re.fullmatch(f"(?:{words})(.+)", key), re.fullmatch(f"(.{{3,}}?)(?:{words})", key)
+        for rest in filter(None, (*(m and m[1] for m in match), re.sub("^(voltage|current|volt)", "", key))):
+            if rest == key:
+                continue
+            for terminal, spellings in TERMINALS.items():
+                if (
+                    re.fullmatch(spellings, rest)
+                    and key not in ("us", "ue")
+                    and re.search(words, key.replace(rest, "", 1))
+                ):
+                    return kind + terminal, 1
+            for pair, found in PAIRS.items() if kind == "v" else ():
+                if re.fullmatch(f"(?:{TERMINALS[pair[0]]})(?:{TERMINALS[pair[1]]})", rest) and key != "use":
+                    return found
+    return None
+
+
+def unit_scale(unit: str, name: str) -> float:
+    """Return the factor to SI. Case is ignored: no transistor is measured in megaamperes."""
+    text = plain(unit).strip().lower()
+    for word, prefix in SPELT_OUT.items():
+        text = re.sub(f"{word}[ -]?", prefix, text)
+    match = re.fullmatch(rf"([kmunpfa]?) ?(?:{UNITS[name[0]]})|([munp]?)", text)
+    if match is None or (match[2] is None and not text) or (name[0] == "c" and text == "f" and unit == "f"):
+        raise UnknownUnit(unit)
+    return PREFIXES[match[1] or match[2] or ""]
+
+
+def with_unit(name: str, sign: int, unit: str) -> Quantity:
+    if name != "temperature":
+        return Quantity(name, sign * unit_scale(unit, name), unit)
+    scale = re.fullmatch(
+        r"(?:[°ºo?\ufffd]|deg\w*?\.? ?)?(?:(c)(?:elsius)?|(k)(?:elvin)?)?", plain(unit).strip().lower()
+    )
+    if scale is None:
+        raise UnknownUnit(unit)
+    return Quantity(name, 1.0, (scale[1] or scale[2] or "").upper())
+
+
+def parse_heading(heading: str) -> Quantity | None:
+    """Read `Ic`, `Ic [mA]`, `IB(uA)`, `Ic/mA`, `Ic_mA` or `|Ic| (A)`. None if it is not one of our quantities.
+
+    Raises
+    ------
+    UnknownUnit
+        For a quantity of ours whose bracketed unit is not understood, which must not be taken for SI.
+    """
+    text = plain(heading).strip().strip("\"'#%").strip()
+    if not text or len(text) > 80:
+        return None
+    sign = -1 if text.startswith("-") else 1
+    bracketed = re.fullmatch(r"(.+?)[\s_]*[\[({<]([^\[\](){}]*)[\])}>]", text)
+    loose = re.fullmatch(r"(.+?)(?:\s+in\s+|\s*[/,]\s*|[\s_]+)([^\s_/,]+)", text)
+    for match in (bracketed, loose):
+        if match and not re.search("[/*]", match[1]) and (found := parse_name(match[1])):
+            if found[0] == "temperature" and match[1] == "t" and match[2].lower() not in ("c", "k", "°c"):
+                return None  # time
+            try:
+                return with_unit(found[0], sign * found[1], match[2])
+            except UnknownUnit:
+                if match is bracketed and re.fullmatch(r"\S{0,3}[AVFavf]", match[2]):
+                    raise
+    found = None if re.search("[/*]", text) or text.lower() == "t" else parse_name(text)
+    return Quantity(found[0], sign * found[1]) if found else None

@@ -1,0 +1,1 @@
+"""The recipe: what measurement files cannot say."""
