@@ -29,11 +29,12 @@ class Deck:
     netlist: str
     workarounds: Workarounds
 
-    def run(self, jobs: Sequence[Job]) -> list[Result]:
+    def run(self, jobs: Sequence[Job], first: Sequence[str] = ()) -> list[Result]:
+        """Run the jobs, after the commands `first`."""
         if not jobs:
             return []
-        first = replace(jobs[0], commands=(*self.workarounds.at_ambient(), *jobs[0].commands))
-        return ngspice.run(self.netlist, [first, *jobs[1:]])
+        opening = replace(jobs[0], commands=(*self.workarounds.at_ambient(), *first, *jobs[0].commands))
+        return ngspice.run(self.netlist, [opening, *jobs[1:]])
 
 
 class Bench:
@@ -71,7 +72,7 @@ class Bench:
 
     def render(self, template: str, temperature: float, **context: Any) -> str:
         context.setdefault("library", ngspice.include(self.device.library, self.device.section))
-        page = _templates().get_template(f"{template}.cir.j2")
+        page = templates().get_template(f"{template}.cir.j2")
         return page.render(instance=self.instance, celsius=temperature - ZERO_CELSIUS, **context)
 
     def deck(self, template: str, temperature: float, *, read_cards: bool = False, **context: Any) -> Deck:
@@ -129,7 +130,8 @@ def _listing(netlist: str, *kinds: str) -> list[list[list[str]]]:
 
 
 @cache
-def _templates() -> jinja2.Environment:
+def templates() -> jinja2.Environment:
+    """Return the loader of ngspice_decks/."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(resource_folder("ngspice_decks")),
         undefined=jinja2.StrictUndefined,

@@ -1,6 +1,7 @@
 """Bias points as a simulator sets them, and the way from a measured sweep to them."""
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -12,6 +13,7 @@ from modelgen.physics import Floats, Indices, Mask
 from modelgen.verification.results import SimulatedSweep
 
 Forced = Literal["vbe", "ib", "ie"]
+DRIVES: dict[Drive, tuple[str, Forced]] = {Drive.VBE: ("vbe", "vbe"), Drive.IB: ("ib", "ib"), Drive.IC: ("ic", "ie")}
 CURRENT_TOLERANCE = 2e-5
 MOST_ROUNDS = 12
 
@@ -42,21 +44,30 @@ class Biases:
 Solver = Callable[[Biases, Floats | None], SimulatedSweep]  # biases and frequencies
 
 
-def solve_sweep(solve: Solver, sweep: Sweep, points: Mask | None = None) -> SimulatedSweep:
-    """Simulate the marked points of a sweep, by default all, driven as they were measured."""
-    chosen = np.arange(len(sweep)) if points is None else np.flatnonzero(points)
-    whole = SimulatedSweep.blank(len(sweep), sweep.frequency)
-    if len(chosen) == 0:
-        return whole
-    part = sweep.select(chosen)
-    vse = np.nan_to_num(part.vse)
-    if sweep.drive is Drive.IC:
-        result = _solve_for_ic(solve, Biases("ie", part.ic, part.vce, vse, sweep.temperature), sweep.frequency)
-    elif sweep.drive is Drive.IB:
-        result = solve(Biases("ib", part.ib, part.vce, vse, sweep.temperature), sweep.frequency)
-    else:
-        result = solve(Biases("vbe", part.vbe, part.vce, vse, sweep.temperature), sweep.frequency)
-    return whole.with_points(chosen, result)
+def solve_sweeps(solve: Solver, sweeps: Sequence[Sweep], points: Sequence[Mask] | None = None) -> list[SimulatedSweep]:
+    """Simulate the marked points of each sweep, by default all, driven as they were measured.
+
+    Sweeps of one drive, temperature and set of frequencies go to the simulator together.
+    """
+    chosen = [np.arange(len(s)) for s in sweeps] if points is None else [np.flatnonzero(mask) for mask in points]
+    groups = defaultdict(list)
+    for index, sweep in enumerate(sweeps):
+        if len(chosen[index]):
+            frequencies = None if sweep.frequency is None else sweep.frequency.tobytes()
+            groups[sweep.drive, sweep.temperature, frequencies].append(index)
+    results = [SimulatedSweep.blank(len(sweep), sweep.frequency) for sweep in sweeps]
+    for (drive, temperature, _), members in groups.items():
+        measured, forced = DRIVES[drive]
+        value, vce, vse = (
+            np.concatenate([getattr(sweeps[k], name)[chosen[k]] for k in members]) for name in (measured, "vce", "vse")
+        )
+        biases, frequency = Biases(forced, value, vce, np.nan_to_num(vse), temperature), sweeps[members[0]].frequency
+        joint = _solve_for_ic(solve, biases, frequency) if drive is Drive.IC else solve(biases, frequency)
+        start = 0
+        for k in members:
+            results[k] = results[k].with_points(chosen[k], joint.select(start + np.arange(len(chosen[k]))))
+            start += len(chosen[k])
+    return results
 
 
 def _solve_for_ic(solve: Solver, wanted: Biases, frequency: Floats | None) -> SimulatedSweep:

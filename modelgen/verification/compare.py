@@ -11,11 +11,11 @@ from modelgen.measurements.scoring import scored_points, spot_band
 from modelgen.physics import Mask
 from modelgen.simulators import ngspice
 from modelgen.verification.bench import Bench
-from modelgen.verification.biases import Biases
+from modelgen.verification.biases import Biases, solve_sweeps
 from modelgen.verification.device import DeviceUnderTest
 from modelgen.verification.figures import figures, spot_frequencies
 from modelgen.verification.limits import limits_for
-from modelgen.verification.results import SweepComparison, UnsolvedPoint, Verification
+from modelgen.verification.results import SimulatedSweep, SweepComparison, UnsolvedPoint, Verification
 from modelgen.verification.two_port import TwoPort
 
 # Points outside the range are only plotted, so they get a budget.
@@ -52,16 +52,19 @@ def verify_subcircuit(
             f"and Vce {bias_range.vce[0]:g} to {bias_range.vce[1]:g} V"
         )
     port = TwoPort(bench, dataset.polarity, dataset.copies, dataset.probe)
-    hasty = replace(port, time_limit=PLOTTED_TIME_LIMIT)
+    simulated = solve_sweeps(port.solve, dataset.sweeps, counted)
+    notes = _notes(port, dataset.sweeps, simulated)
+    if beyond_range:
+        extra = _plotted(dataset.sweeps, counted)
+        hasty = replace(port, patient=False, time_limit=PLOTTED_TIME_LIMIT)
+        for k, part in enumerate(solve_sweeps(hasty.solve, dataset.sweeps, extra)):
+            where = np.flatnonzero(extra[k])
+            simulated[k] = simulated[k].with_points(where, part.select(where))
     band = spot_band(dataset)
-    comparisons = []
-    for sweep, points, extra in zip(dataset.sweeps, scored, _plotted(dataset.sweeps, counted), strict=True):
-        simulated = port.simulate(sweep, points.any)
-        if beyond_range and extra.any():
-            simulated = simulated.with_points(np.flatnonzero(extra), hasty.simulate(sweep.select(extra)))
-        comparisons.append(
-            SweepComparison(sweep, simulated, points, spot_frequencies(sweep, simulated, points.s, band))
-        )
+    comparisons = [
+        SweepComparison(sweep, result, points, spot_frequencies(sweep, result, points.s, band))
+        for sweep, result, points in zip(dataset.sweeps, simulated, scored, strict=True)
+    ]
     return Verification(
         device=bench.device,
         dataset=dataset.name,
@@ -72,7 +75,7 @@ def verify_subcircuit(
         unsolved=tuple(point for comparison in comparisons for point in _unsolved(comparison)),
         sweeps=tuple(comparisons),
         spot_band=band,
-        notes=_notes(port, [sweep for sweep, points in zip(dataset.sweeps, counted, strict=True) if points.any()]),
+        notes=notes,
     )
 
 
@@ -110,9 +113,11 @@ def _unsolved(comparison: SweepComparison) -> list[UnsolvedPoint]:
     ]
 
 
-def _notes(port: TwoPort, sweeps: Sequence[Sweep]) -> tuple[str, ...]:
+def _notes(port: TwoPort, sweeps: Sequence[Sweep], simulated: Sequence[SimulatedSweep]) -> tuple[str, ...]:
+    hottest = max(float(np.nan_to_num(result.rise).max(initial=0.0)) for result in simulated)
+    used = [sweep for sweep, result in zip(sweeps, simulated, strict=True) if result.solved.any()]
     notes: list[str] = []
-    for temperature, with_ac in sorted({(sweep.temperature, sweep.s is not None) for sweep in sweeps}):
+    for temperature, with_ac in sorted({(sweep.temperature, sweep.s is not None) for sweep in used}):
         deck = port.deck(Biases.of("vbe", 0.0, 0.0, temperature), read_cards=True)
-        notes += deck.workarounds.notes(with_ac)
+        notes += deck.workarounds.notes(with_ac, hottest)
     return tuple(dict.fromkeys(notes))

@@ -56,6 +56,11 @@ class SimulatedSweep:
         s = None if frequency is None else np.full((count, len(frequency), 2, 2), np.nan, dtype=complex)
         return cls(vbe, ib, ic, rise, s)
 
+    def select(self, points: Indices) -> "SimulatedSweep":
+        failures = {new: self.failures[old] for new, old in enumerate(points.tolist()) if old in self.failures}
+        s = None if self.s is None else self.s[points]
+        return SimulatedSweep(self.vbe[points], self.ib[points], self.ic[points], self.rise[points], s, failures)
+
     def with_points(self, points: Indices, part: "SimulatedSweep") -> "SimulatedSweep":
         """Return a copy that holds `part` at these points."""
         arrays = {}

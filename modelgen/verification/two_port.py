@@ -1,5 +1,6 @@
 """DC and S-parameters of a subcircuit in ngspice, each bias from a cold start."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,17 +9,20 @@ from modelgen.measurements.dataset import Polarity, ProbeResistance, Sweep
 from modelgen.measurements.twoport import y_to_s
 from modelgen.physics import Floats, Mask
 from modelgen.simulators import ngspice
-from modelgen.simulators.ngspice import Job, Result
+from modelgen.simulators.ngspice import Job
 from modelgen.verification.bench import Bench, Deck
-from modelgen.verification.biases import Biases, solve_sweep
+from modelgen.verification.biases import Biases, solve_sweeps
 from modelgen.verification.device import DeviceUnderTest
 from modelgen.verification.frequency_grid import FrequencyGrid
 from modelgen.verification.results import SimulatedSweep
-from modelgen.verification.vbic_workarounds import HEATED_AC_FIXED_IN
+from modelgen.verification.vbic_workarounds import HEATED_AC_FIXED_IN, LIFT, RISE_CEILING
 
 NO_PROBE = ProbeResistance()
 ACCURATE = "reltol=1e-4 gmin=1e-15"  # the default gmin would add picoamps to a Gummel plot
 RISE_LIMITS = (-1.0, 1000.0)  # K; a solution outside is an artefact of the equations, not a state of the device
+# Whether to try Newton, gmin stepping and source stepping. ngspice's last resort stays off: it returns the state
+# after 10 µs of transient, settled or not.
+NEWTON_ONLY, EVERY_WAY = "optran 1 0 0 0 0 0", "optran 1 1 1 0 0 0"
 SOURCES = {"vbe": "vb", "ib": "ib", "ie": "ie"}
 
 
@@ -32,6 +36,7 @@ class TwoPort:
     probe: ProbeResistance = NO_PROBE
     options: str = ACCURATE
     time_limit: float = 2.0  # per analysis
+    patient: bool = True  # False spares the slowest ways to a solution
     isothermal: bool = False  # hold VBIC's temperature in AC on every release
     parallel: int = 1  # instances that really are in the netlist
     neighbour: tuple[float, float] | None = None  # Vbe and Vce of a second, separate transistor
@@ -55,36 +60,62 @@ class TwoPort:
 
     def solve(self, biases: Biases, frequency: Floats | None = None) -> SimulatedSweep:
         """Solve the operating points and, if frequencies are given, the S-parameters."""
-        hold = frequency is not None and (self.isothermal or ngspice.version() < HEATED_AC_FIXED_IN)
-        deck = self.deck(biases, read_cards=hold)
+        old_release = ngspice.version() < HEATED_AC_FIXED_IN
+        hold = frequency is not None and (self.isothermal or old_release)
+        deck = self.deck(biases, read_cards=hold or old_release)
         base = self.sign * biases.value / (1 if biases.forced == "vbe" else self.copies)
         settings = [
             (f"alter {SOURCES[biases.forced]} dc={b:.12g}", f"alter vc dc={c:.12g}", f"alter vs dc={s:.12g}")
             for b, c, s in zip(base, self.sign * biases.vce, self.sign * biases.vse, strict=True)
         ]
-        rise = () if self.bench.rise_node is None else (f"v({self.bench.rise_node})",)
-        vectors = ("v(base)", "i(vb)", "i(vc)", *rise, *(deck.workarounds.thermal_vectors if hold else ()))
-        results = deck.run([Job("op", vectors, setting, self.time_limit) for setting in settings])
+        points, failures = self._operating_points(deck, settings, biases.forced)
 
         solution = SimulatedSweep.blank(len(biases), frequency)
-        failures = {}
-        for index, result in enumerate(results):
-            if reason := _objection(result, vectors[3:]):
-                failures[index] = reason
-                continue
-            solution.vbe[index] = self.sign * result["v(base)"][0]
-            solution.ib[index] = -self.sign * self.copies * result["i(vb)"][0]
-            solution.ic[index] = -self.sign * self.copies * result["i(vc)"][0]
-            solution.rise[index] = result[rise[0]][0] if rise else np.nan
+        for index, point in points.items():
+            solution.vbe[index] = self.sign * point["v(base)"]
+            solution.ib[index] = -self.sign * self.copies * point["i(vb)"]
+            solution.ic[index] = -self.sign * self.copies * point["i(vc)"]
+            solution.rise[index] = point.get(f"v({self.bench.rise_node})", np.nan)
         if biases.forced == "ib":
             solution.ib[solution.solved] = biases.value[solution.solved]
         if frequency is not None:
-            held = {
-                int(k): (*settings[k], *(deck.workarounds.held_at(results[k]) if hold else ()))
-                for k in np.flatnonzero(solution.solved)
-            }
+            held = {k: (*settings[k], *(deck.workarounds.held_at(points[k]) if hold else ())) for k in sorted(points)}
             failures |= self._fill_s(solution, deck, held, frequency)
         return solution.without(failures)
+
+    def _operating_points(
+        self, deck: Deck, settings: Sequence[tuple[str, ...]], forced: str
+    ) -> tuple[dict[int, dict[str, float]], dict[int, str]]:
+        """Return the values at each solved point, and the reason for each of the others."""
+        own_rise = [f"v({self.bench.rise_node})"] if self.bench.rise_node else []
+        rises = tuple(dict.fromkeys([*own_rise, *deck.workarounds.thermal_vectors]))
+        vectors = ("v(base)", "i(vb)", "i(vc)", *rises)
+        # Stepping is slow where it is hopeless, as above the ceiling of ngspice 39, so it comes last.
+        attempts = [(NEWTON_ONLY, False), (NEWTON_ONLY, True)] if deck.workarounds.can_lift else []
+        if self.patient or forced != "vbe" or not attempts:
+            attempts.append((EVERY_WAY, False))
+        if self.patient and deck.workarounds.can_lift:
+            attempts.append((EVERY_WAY, True))
+        points: dict[int, dict[str, float]] = {}
+        failures = dict.fromkeys(range(len(settings)), "")
+        for method, lift in attempts:
+            asked = list(failures)
+            jobs = [Job("op", vectors, settings[k], self.time_limit) for k in asked]
+            results = deck.run(jobs, first=(method, *(deck.workarounds.lifted() if lift else ())))
+            for index, result in zip(asked, results, strict=True):
+                point = {name: float(vector[0]) for name, vector in result.vectors.items()}
+                if lift and result.ok:
+                    point |= {name: point[name] + LIFT for name in deck.workarounds.thermal_vectors}
+                    if max(point[name] for name in rises) <= RISE_CEILING:
+                        continue  # ngspice has to find this one unaided
+                if result.failure is not None:
+                    failures[index] = str(result.failure)
+                elif not all(RISE_LIMITS[0] < point[name] < RISE_LIMITS[1] for name in rises):
+                    failures[index] = "thermal runaway"
+                else:
+                    points[index] = point
+                    del failures[index]
+        return points, failures
 
     def _fill_s(
         self, solution: SimulatedSweep, deck: Deck, settings: dict[int, tuple[str, ...]], frequency: Floats
@@ -97,7 +128,7 @@ class TwoPort:
         for setting in settings.values():
             jobs.append(Job(analysis, vectors, (*setting, "alter vb acmag=1", "alter vc acmag=0"), self.time_limit))
             jobs.append(Job(analysis, vectors, ("alter vb acmag=0", "alter vc acmag=1"), self.time_limit))
-        results = deck.run(jobs)
+        results = deck.run(jobs, first=(EVERY_WAY,))
         failures, y = {}, {}
         for index, *ports in zip(settings, results[::2], results[1::2], strict=True):
             if failure := ports[0].failure or ports[1].failure:
@@ -110,9 +141,6 @@ class TwoPort:
             s = y_to_s(-self.copies * np.moveaxis(np.array(list(y.values())), -1, 1))
             solution.s[list(y)] = grid.resample(simulated, s, frequency)
         return failures
-
-    def simulate(self, sweep: Sweep, points: Mask | None = None) -> SimulatedSweep:
-        return solve_sweep(self.solve, sweep, points)
 
     def with_params(self, **params: float) -> "TwoPort":
         return replace(self, bench=self.bench.with_params(**params))
@@ -132,16 +160,4 @@ def simulate_sweep(
     Only the forced quantities of `sweep` are read. Pass ``Bench(device)`` to share its set-up between sweeps.
     """
     bench = device if isinstance(device, Bench) else Bench(device)
-    return TwoPort(bench, polarity, copies, probe).simulate(sweep, points)
-
-
-def _objection(result: Result, rise_vectors: tuple[str, ...]) -> str | None:
-    """Say why an operating point is no result."""
-    if result.failure is not None:
-        return str(result.failure)
-    if any(not RISE_LIMITS[0] < result[name][0] < RISE_LIMITS[1] for name in rise_vectors):
-        return "thermal runaway"
-    if any("Transient op finished" in line for line in result.log):
-        # ngspice's last resort returns the state after 10 µs of transient, settled or not.
-        return "no convergence"
-    return None
+    return solve_sweeps(TwoPort(bench, polarity, copies, probe).solve, [sweep], None if points is None else [points])[0]

@@ -6,6 +6,9 @@ Up to 40  The thermal voltage stays at `tnom`: the card is re-referenced to the 
           `cbeo` and `cbco` are missing from AC: they become plain capacitors.
 Up to 42  AC of a self-heated transistor is off: it runs unheated, on the card re-referenced to the temperature
           that the operating point reached. `td` is ignored, and nothing can be done about that.
+In 39     No operating point with a temperature rise over 100 K converges, because the limiter on the thermal node
+          measures each step from zero. Such a point is solved on a card re-referenced `LIFT` kelvin higher,
+          with the heat that this rise takes drawn from the node.
 """
 
 from collections import defaultdict
@@ -15,11 +18,13 @@ from statistics import fmean
 
 from modelgen.physics import ZERO_CELSIUS
 from modelgen.simulators import ngspice
-from modelgen.simulators.ngspice import Job, Result
+from modelgen.simulators.ngspice import Job
 from modelgen.verification.vbic_temperature import NEEDED, rereferenced
 
 AMBIENT_FIXED_IN = 41
 HEATED_AC_FIXED_IN = 43
+RISE_CEILING = 100.0
+LIFT = 95.0
 CARD_VALUES = (*NEEDED, "dtemp", "rth", "td", "cbeo", "cbco")
 SET_UP = Job("tran 1e-18 1e-18 uic", ("time",))  # fills in the cards' defaults without solving for a bias
 
@@ -34,6 +39,7 @@ class Transistor:
     card: Mapping[str, float]
     temperature: float  # K, before self-heating
     size: float  # area times multiplier
+    alone: bool  # nothing else draws direct current from the thermal node
 
     @property
     def thermal_node(self) -> str | None:
@@ -50,17 +56,23 @@ def find_transistors(netlist: str, elements: Sequence[Sequence[str]]) -> list[Tr
             candidates.append((name, tuple(words[:at]), words[at]))
     if not candidates:
         return []
-    jobs = [
+    resistors = [words[0] for words in elements if words[0].startswith("r")]
+    jobs = [Job("echo", (f"@{name}[resistance]",)) for name in resistors]
+    jobs += [
         Job("echo", (*(f"@{model}[{key}]" for key in CARD_VALUES), *(f"@{name}[{k}]" for k in ("temp", "area", "m"))))
         for name, _, model in candidates
     ]
+    results = ngspice.run(netlist, [SET_UP, *jobs])[1:]
+    leaks = {name for name, r in zip(resistors, results, strict=False) if r.ok and r[f"@{name}[resistance]"][0] >= 1e8}
     transistors = []
-    for (name, nodes, model), result in zip(candidates, ngspice.run(netlist, [SET_UP, *jobs])[1:], strict=True):
+    for (name, nodes, model), result in zip(candidates, results[len(resistors) :], strict=True):
         if result.ok:  # other bipolar models lack these parameters
             *values, celsius, area, multiplier = (float(vector[0]) for vector in result.vectors.values())
             card = dict(zip(CARD_VALUES, values, strict=True))
             temperature = celsius + ZERO_CELSIUS + card["dtemp"]
-            transistors.append(Transistor(name, nodes, model, card, temperature, area * multiplier))
+            attached = {words[0] for words in elements if nodes[-1] in words[1:6] and words[0][0] not in "c."}
+            alone = attached <= {name, *leaks}
+            transistors.append(Transistor(name, nodes, model, card, temperature, area * multiplier, alone))
     return transistors
 
 
@@ -76,7 +88,10 @@ class Workarounds:
         self._cards = {
             model: rereferenced(users[0].card, self._temperatures[model]) for model, users in self._users.items()
         }
+        self._moving: dict[str, list[str]] = {}
         self.thermal_vectors = tuple(dict.fromkeys(f"v({t.thermal_node})" for t in transistors if t.thermal_node))
+        heated = [t for t in transistors if t.thermal_node]
+        self.can_lift = release < HEATED_AC_FIXED_IN and bool(heated) and all(t.alone for t in heated)
 
     def lines(self) -> list[str]:
         """Elements to add to the netlist."""
@@ -85,6 +100,7 @@ class Workarounds:
             collector, base, emitter = transistor.nodes[:3]
             if transistor.thermal_node:  # else it floats once heating is off
                 lines.append(f"rvbic{index} {transistor.thermal_node} 0 1e15")
+                lines.append(f"ivbic{index} {transistor.thermal_node} 0 0")
             for name, node in (("cbeo", emitter), ("cbco", collector)):
                 if self.release < AMBIENT_FIXED_IN and transistor.card[name] > 0:
                     lines.append(f"{name}_vbic{index} {base} {node} {transistor.card[name] * transistor.size!r}")
@@ -96,28 +112,39 @@ class Workarounds:
             return ()
         commands: list[str] = []
         for model, card in self._cards.items():
-            commands += _alter(model, self._users[model][0].card, card | {"cbeo": 0.0, "cbco": 0.0})
+            wanted = card | {"cbeo": 0.0, "cbco": 0.0}
+            commands += [f"altermod {model} {k}={wanted[k]!r}" for k in _changed(self._users[model][0].card, wanted)]
         return tuple(commands)
 
-    def held_at(self, operating_point: Result) -> tuple[str, ...]:
-        """Commands that switch heating off and hold each transistor at the temperature of `operating_point`."""
+    def lifted(self) -> tuple[str, ...]:
+        """Commands after which every thermal node reads `LIFT` less than the temperature rise."""
+        commands = []
+        for index, transistor in enumerate(self.transistors):
+            if transistor.thermal_node:
+                commands.append(f"alter ivbic{index} dc={LIFT * transistor.size / transistor.card['rth']!r}")
+                commands += self._raised(transistor.model, LIFT)
+        return tuple(commands)
+
+    def held_at(self, rises: Mapping[str, float]) -> tuple[str, ...]:
+        """Commands that switch heating off and hold each transistor at its rise, given by `thermal_vectors`."""
         commands = []
         for model, users in self._users.items():
-            if rises := [float(operating_point[f"v({t.thermal_node})"][0]) for t in users if t.thermal_node]:
-                card, rise = self._cards[model], fmean(rises)
-                hot = rereferenced(card, self._temperatures[model] + rise) | {"dtemp": card["dtemp"] + rise, "rth": 0.0}
-                # Whatever moves with temperature is written each time, or an earlier bias would leave its value.
-                moving = rereferenced(card, self._temperatures[model] + 50) | {"dtemp": card["dtemp"] + 1, "rth": 0.0}
-                loaded = users[0].card
-                commands += [
-                    f"altermod {model} {key}={hot[key]!r}"
-                    for key, value in moving.items()
-                    if abs(value - loaded[key]) > 1e-12 * abs(loaded[key])
-                ]
+            if heated := [rises[f"v({t.thermal_node})"] for t in users if t.thermal_node]:
+                commands += [*self._raised(model, fmean(heated)), f"altermod {model} rth=0"]
         return tuple(commands)
 
-    def notes(self, with_ac: bool) -> list[str]:
-        """Say what was corrected, and what could not be."""
+    def _raised(self, model: str, rise: float) -> list[str]:
+        card, loaded = self._cards[model], self._users[model][0].card
+        hot = rereferenced(card, self._temperatures[model] + rise) | {"dtemp": card["dtemp"] + rise}
+        # Whatever moves with temperature is written each time, or an earlier bias would leave its value.
+        if model not in self._moving:
+            self._moving[model] = _changed(loaded, rereferenced(card, self._temperatures[model] + 50))
+        return [
+            f"altermod {model} {key}={hot[key]!r}" for key in dict.fromkeys([*self._moving[model], "tnom", "dtemp"])
+        ]
+
+    def notes(self, with_ac: bool, hottest: float) -> list[str]:
+        """Say what was corrected, and what could not be. `hottest` is the largest temperature rise."""
         cards = [transistor.card for transistor in self.transistors]
         simulator, notes = f"ngspice {self.release}", []
         if self.release < AMBIENT_FIXED_IN:
@@ -131,6 +158,11 @@ class Workarounds:
                     f"{simulator} is wrong in AC for a self-heated VBIC, so S-parameters were simulated unheated "
                     "at the temperature of each operating point."
                 )
+            if self.can_lift and hottest > RISE_CEILING:
+                notes.append(
+                    f"The temperature rise reaches {hottest:.0f} K. By itself, ngspice 39 finds no VBIC operating "
+                    f"point beyond {RISE_CEILING:.0f} K, so those were solved on a re-referenced card."
+                )
             if with_ac and any(card["td"] > 0 for card in cards):
                 notes.append(f"{simulator} ignores VBIC's td, so the simulated S-parameters lack that delay.")
             if any(len(users) > 1 for users in self._users.values()):
@@ -143,5 +175,5 @@ class Workarounds:
         return notes
 
 
-def _alter(model: str, old: Mapping[str, float], new: Mapping[str, float]) -> list[str]:
-    return [f"altermod {model} {k}={value!r}" for k, value in new.items() if abs(value - old[k]) > 1e-12 * abs(old[k])]
+def _changed(old: Mapping[str, float], new: Mapping[str, float]) -> list[str]:
+    return [key for key, value in new.items() if abs(value - old[key]) > 1e-12 * abs(old[key])]
