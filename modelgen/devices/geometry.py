@@ -9,11 +9,12 @@ its ends for resistances, and mutual heating of the fingers for Rth. Shares are 
 and `NAME_we`.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from modelgen.devices.expressions import Call, Expression, evaluate, parse, substitute
-from modelgen.devices.parameter import Model, Needs, Parameter
+from modelgen.devices.parameter import HEAT, Model, Needs, Parameter
 from modelgen.measurements.dataset import Geometry
 
 DIMENSIONS = ("nx", "le", "we")
@@ -35,6 +36,11 @@ class Sizing:
             if name in self.ranges:
                 steps[name] = parse(f"{name} / {getattr(self.default, name)!r} - 1")
         return steps
+
+    def cooling(self, geometry: Geometry | None) -> float:
+        """Return how much more power than the default instance this size takes for the same rise, by the usual law."""
+        sized, default = step_values(self, geometry), step_values(self, None)
+        return math.prod((1 + getattr(HEAT, d) * sized[d]) / (1 + getattr(HEAT, d) * default[d]) for d in sized)
 
 
 def share_table(model: Model, sizing: Sizing | None) -> tuple[Parameter, ...]:
@@ -74,11 +80,24 @@ def step_values(sizing: Sizing | None, geometry: Geometry | None) -> dict[str, f
     return {name: float(evaluate(step, drawn, {})) for name, step in sizing.steps().items()}
 
 
+def size_factors(
+    model: Model, values: Mapping[str, float], steps: Mapping[str, float], mult: float
+) -> tuple[dict[str, float], dict[str, float]]:
+    """Return `scaled` in numbers: each parameter's factor, and the derivative of its logarithm by each share."""
+    factors, slopes = {}, {}
+    for row in model.table:
+        power = row.scaling.power if row.scaling else 0
+        factors[row.name] = float(mult) ** power
+        for dimension, step in steps.items() if power else ():
+            share = values[f"{row.name}_{dimension}"]
+            size = 1 + abs(share) * step
+            factors[row.name] *= size ** (-power if share < 0 else power)
+            slopes[f"{row.name}_{dimension}"] = power * step / size
+    return factors, slopes
+
+
 def instance_values(
     model: Model, values: Mapping[str, float], steps: Mapping[str, float], mult: float = 1.0
 ) -> dict[str, float]:
     """Return the value of each parameter for `mult` transistors of one size."""
-    return {
-        row.name: float(evaluate(scaled(row, float(values[row.name]), values, steps), {"mult": mult}, {}))
-        for row in model.table
-    }
+    return {name: values[name] * factor for name, factor in size_factors(model, values, steps, mult)[0].items()}

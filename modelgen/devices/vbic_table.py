@@ -94,7 +94,7 @@ TABLE = (
         P("xii", 3, "", "Temperature exponent of ibei and ibci", (-2, 8), 1, N.TEMPERATURE),
         P("xin", 3, "", "Temperature exponent of iben and ibcn", (-2, 8), 1, N.RECIPE),
         P("tnf", 0, "1/K", "Temperature coefficient of nf", (-1e-3, 1e-3), 5e-5, N.RECIPE),
-        P("xre", 0, "", "Temperature exponent of re", (-1.5, 3), 0.2),
+        P("xre", 0, "", "Temperature exponent of re", (-1.5, 3), 0.5, N.TEMPERATURE),
         P("xrbx", 0, "", "Temperature exponent of rbx", (-1.5, 3), 0.5, N.TEMPERATURE),
         P("xrbi", 0, "", "Temperature exponent of rbi", (-1.5, 3), 0.5, N.TEMPERATURE),
         P("xrcx", 0, "", "Temperature exponent of rcx", (-1.5, 3), 0.5, N.TEMPERATURE),

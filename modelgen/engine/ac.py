@@ -27,24 +27,20 @@ class SmallSignal:
         inner = -np.linalg.solve(matrix[..., PORTS:, PORTS:], matrix[..., PORTS:, :PORTS])
         return np.concatenate([np.broadcast_to(np.eye(PORTS), (*inner.shape[:2], PORTS, PORTS)), inner], axis=2)
 
-    def slopes(self, shift: Floats, columns: Indices, weight: Complexes) -> Complexes:
+    def slopes(self, shift: Floats, columns: Indices, size: Floats, weight: Complexes) -> Complexes:
         """Return weight @ dY/dp @ weight, as (N, F, 2, 2, P).
 
         `shift` is du/dp of the operating points. `weight` (N, F, 2, 2) lets the caller turn dY into dS before the
         parameter axis makes the arrays large.
         """
         graph = self._circuit.graph
-        by_unknown, by_parameter = graph.linear_slopes(self._inputs, self._circuit.values)
-        entries = by_parameter[:, :, columns] + by_unknown @ shift
-        left = weight @ self._response(self._matrix.swapaxes(-1, -2)).swapaxes(-1, -2)
-        right = (self._right @ weight).swapaxes(-1, -2)
-        rows, cols = (
-            np.concatenate(pair) for pair in zip(graph.conductance_places, graph.capacitance_places, strict=True)
-        )
+        by_unknown, entries = graph.linear_slopes.by_parameter(self._inputs, self._circuit.values, columns, size)
+        entries += by_unknown.astype(np.float32) @ shift
+        left = (weight @ self._response(self._matrix.swapaxes(-1, -2)).swapaxes(-1, -2)).astype(np.complex64)
+        right = (self._right @ weight).swapaxes(-1, -2).astype(np.complex64)
+        rows, cols = np.concatenate([graph.conductance_places, graph.capacitance_places], axis=1).astype(int)
         left = left[..., rows]
         left[..., len(graph.conductance_places[0]) :] *= 1j * self._omega[..., None, None]
         outer = (left[:, :, :, None, :] * right[:, :, None, :, cols]).reshape(len(entries), -1, len(rows))
-        result = np.empty((*outer.shape[:2], len(columns)), dtype=complex)
-        result.real = np.ascontiguousarray(outer.real) @ entries
-        result.imag = np.ascontiguousarray(outer.imag) @ entries
-        return result.reshape(*self._omega.shape, PORTS, PORTS, len(columns))
+        real, imaginary = np.split(np.concatenate([outer.real, outer.imag], axis=1) @ entries, 2, axis=1)
+        return (real + 1j * imaginary).reshape(*self._omega.shape, PORTS, PORTS, len(columns))

@@ -127,11 +127,11 @@ def terminal_values(circuit: Circuit, unknowns: Floats) -> tuple[Floats, Floats,
     return unknowns[:, BASE], unknowns[:, index("i_b")], unknowns[:, index("i_c")]
 
 
-def sensitivities(circuit: Circuit, biases: Biases, unknowns: Floats, columns: Indices) -> Floats:
-    """Return du/dp (N, n, P) for the parameters in `columns`, by the implicit function theorem."""
-    conductance, slopes = circuit.graph.static_slopes(circuit.inputs(unknowns, biases), circuit.values)
-    slopes = slopes[:, :, columns]
+def sensitivities(circuit: Circuit, biases: Biases, unknowns: Floats, columns: Indices, size: Floats) -> Floats:
+    """Return du/dp (N, n, P) for the parameters in `columns`, each in units of its `size`, by the implicit function theorem."""
+    inputs = circuit.inputs(unknowns, biases)
+    conductance, slopes = circuit.graph.static_slopes.by_parameter(inputs, circuit.values, columns, size)
     _apply_drive(slopes, biases.drive, 0.0)
     slopes[:, COLLECTOR] = 0.0
     jacobian = _pinned(conductance, biases.drive)
-    return -_solve_each(jacobian, np.broadcast_to(np.eye(unknowns.shape[1]), jacobian.shape).copy()) @ slopes
+    return -_solve_each(jacobian, slopes.astype(float)).astype(np.float32)

@@ -15,7 +15,7 @@ from modelgen.devices.equations import GROUND, THERMAL
 from modelgen.devices.expressions import evaluate
 from modelgen.devices.numeric import evaluate_definitions, with_functions
 from modelgen.devices.parameter import Model
-from modelgen.physics import Floats
+from modelgen.physics import Floats, Indices
 
 BASE, COLLECTOR = 0, 1
 GMIN = 1e-15
@@ -31,31 +31,46 @@ class Kernel:
     def __init__(self, inputs: Any, parameters: Any, outputs: Sequence[Any]) -> None:
         self._function = ca.Function("kernel", [inputs, parameters], list(outputs), {"cse": True})
         self._shapes = [output.shape for output in outputs]
-        self._places = []
-        for output in outputs:
-            rows, columns = output.sparsity().get_triplet()
-            self._places.append(np.array(rows, dtype=int) * output.shape[1] + np.array(columns, dtype=int))
+        self._places = [np.array(output.sparsity().get_triplet(), dtype=int).reshape(2, -1) for output in outputs]
         self._mapped: dict[int, Any] = {}
 
-    def __call__(self, inputs: Floats, parameters: Floats) -> list[Floats]:
-        """Return each matrix as a dense array with a leading axis over the rows of `inputs`."""
+    def _entries(self, inputs: Floats, parameters: Floats) -> list[Floats]:
         count = len(inputs)
         if count not in self._mapped:
             self._mapped[count] = self._function.map(count, [False, True], [False] * len(self._shapes)).buffer()
         buffer, run = self._mapped[count]
         arguments = [np.ascontiguousarray(inputs), np.ascontiguousarray(parameters)]
-        entries = [np.empty((count, len(places))) for places in self._places]
+        entries = [np.empty((count, places.shape[1])) for places in self._places]
         for index, array in enumerate(arguments):
             buffer.set_arg(index, memoryview(array))
         for index, array in enumerate(entries):
             buffer.set_res(index, memoryview(array))
         run()
-        matrices = []
-        for (rows, columns), places, values in zip(self._shapes, self._places, entries, strict=True):
-            dense = np.zeros((count, rows * columns))
-            dense[:, places] = values
-            matrices.append(dense.reshape(count, rows, columns))
-        return matrices
+        return entries
+
+    def __call__(self, inputs: Floats, parameters: Floats) -> list[Floats]:
+        """Return each matrix as a dense array with a leading axis over the rows of `inputs`."""
+        return list(map(_dense, self._entries(inputs, parameters), self._places, self._shapes))
+
+    def by_parameter(self, inputs: Floats, parameters: Floats, columns: Indices, size: Floats) -> tuple[Floats, Floats]:
+        """Return two matrices, of which the second is a derivative by the parameters.
+
+        Only its `columns` are kept, each in units of its `size`, which lets single precision hold them.
+        """
+        first, second = self._entries(inputs, parameters)
+        position = np.full(len(parameters), -1)
+        position[columns] = np.arange(len(columns))
+        rows, places = self._places[1][0], position[self._places[1][1]]
+        wanted = places >= 0
+        scaled = (second[:, wanted] * size[places[wanted]]).astype(np.float32)
+        slopes = _dense(scaled, np.array([rows[wanted], places[wanted]]), (self._shapes[1][0], len(columns)))
+        return _dense(first, self._places[0], self._shapes[0]), slopes
+
+
+def _dense(entries: Any, places: Indices, shape: tuple[int, int]) -> Floats:
+    dense = np.zeros((len(entries), shape[0] * shape[1]), dtype=entries.dtype)
+    dense[:, places[0] * shape[1] + places[1]] = entries
+    return dense.reshape(len(entries), *shape)
 
 
 class Graph:

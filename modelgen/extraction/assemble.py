@@ -1,0 +1,49 @@
+"""Gather the fitted models into one parameter set."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from modelgen.devices.parameter import Needs
+from modelgen.devices.parameter_set import ModelValues, ParameterSet
+from modelgen.extraction.plan import Plan
+from modelgen.measurements.dataset import ProbeResistance
+
+
+def assemble(plan: Plan, models: Mapping[str, ModelValues]) -> ParameterSet:
+    request = plan.request
+    measured = tuple(sorted({t for dataset in request.datasets for t in dataset.temperatures}))
+    frequencies = [s.frequency[-1] for d in request.datasets for s in d.sweeps if s.frequency is not None]
+    return ParameterSet(
+        name=request.name,
+        polarity=request.datasets[0].polarity,
+        material=plan.material.name,
+        material_note=plan.material_note,
+        tnom=plan.tnom,
+        bias_range=replace(request.bias_range, max_power=None),
+        temperatures=tuple(sorted({round(t, 2) for t in (*measured, *request.temperatures)})),
+        measured_temperatures=measured,
+        models=dict(models),
+        sizing=plan.sizing,
+        max_frequency=float(max(frequencies)) if Needs.ACTIVE_S in plan.needs else None,
+        dc_only=Needs.CAPACITANCE not in plan.needs,
+        simulated=request.simulated,
+        remark=request.remark,
+        credit=request.credit,
+        notes=tuple(_notes(plan)),
+    )
+
+
+def _notes(plan: Plan) -> list[str]:
+    notes = []
+    if Needs.CAPACITANCE not in plan.needs:
+        notes.append("DC model only: no capacitance or transit time was measured, and none is modelled.")
+    elif Needs.ACTIVE_S not in plan.needs:
+        notes.append("No transit time: there were no S-parameters at an active bias. Valid at low frequency only.")
+    if Needs.TEMPERATURE not in plan.needs:
+        notes.append(
+            f"Measured at one temperature. The temperature laws are those assumed for {plan.material.title}; "
+            "Rth is read from self-heating with the assumed band gap, and is no better known than that."
+        )
+    if any(dataset.probe != ProbeResistance() for dataset in plan.request.datasets):
+        notes.append("Probe and cable resistance is kept out of the models.")
+    return notes

@@ -1,0 +1,38 @@
+"""Reweight the groups of residuals between the stages of a fit.
+
+Plain least squares lets a noisy group drown the clean ones, and spends effort on a figure that is already good while
+another is poor. So a group is judged against what a good model leaves in it or, where it stays far above that,
+against its own noise; and weight then moves towards the groups that stand highest.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from modelgen.extraction.observations import SCORED
+from modelgen.extraction.problem import Structure
+
+NOISY = 1.6  # RMS over the expected one, beyond which a group counts as limited by its data
+EMPHASIS = (0.6, 1.7)
+
+
+def rebalanced(
+    original: Sequence[Structure], current: Sequence[Structure], squares: Sequence[Mapping[str, float]]
+) -> list[Structure]:
+    """Return the structures with new weights, given each group's sum of squares under the `current` ones."""
+    return [_rebalanced(*each) for each in zip(original, current, squares, strict=True)]
+
+
+def _rebalanced(original: Structure, current: Structure, squares: Mapping[str, float]) -> Structure:
+    base, used = original.seen.weights, current.seen.weights
+    level = {g: squares[g] ** 0.5 * base[g] / used[g] for g in SCORED if squares.get(g) and used[g]}
+    if not level:
+        return current
+    typical = max(float(np.median(np.minimum(list(level.values()), 1.0))), 1e-9)
+    weights = dict(base)
+    for group, rms in level.items():
+        carried = np.clip(used[group] / base[group], *EMPHASIS) ** 0.5
+        emphasis = np.clip(carried * (rms / typical) ** 0.6, *EMPHASIS)
+        weights[group] = base[group] * float(emphasis) * min(1.0, NOISY / rms) ** 1.3
+    return replace(original, seen=replace(original.seen, weights=weights))

@@ -1,0 +1,28 @@
+"""Which kinds of parameter the measurements can speak to."""
+
+from collections.abc import Sequence
+
+from modelgen.devices.materials import Material
+from modelgen.devices.parameter import Needs
+from modelgen.measurements.dataset import BiasRange, Dataset, Kind
+
+TEMPERATURE_SPAN = 20.0  # K
+
+
+def covered_needs(datasets: Sequence[Dataset], bias_range: BiasRange, material: Material) -> set[Needs]:
+    sweeps = [sweep for dataset in datasets for sweep in dataset.sweeps]
+    forward = [sweep for sweep in sweeps if sweep.kind in (Kind.GUMMEL, Kind.OUTPUT)]
+    active = any(sweep.kind is Kind.ACTIVE_S and bias_range.holds(sweep).any() for sweep in sweeps)
+    scattering = active or any(sweep.kind is Kind.COLD_S for sweep in sweeps)
+    meter = {curve.junction for dataset in datasets for curve in dataset.capacitances}
+    temperatures = [sweep.temperature for sweep in forward]
+    present = {
+        Needs.DC: bool(forward) or active,
+        Needs.REVERSE: any(s.kind is Kind.REVERSE_GUMMEL for s in sweeps) or any((s.vce < 0.2).any() for s in forward),
+        Needs.CAPACITANCE: scattering or bool(meter),
+        Needs.S: scattering,
+        Needs.ACTIVE_S: active,
+        Needs.SUBSTRATE: material.substrate_junction and (scattering or "cs" in meter),
+        Needs.TEMPERATURE: bool(forward) and max(temperatures) - min(temperatures) >= TEMPERATURE_SPAN,
+    }
+    return {need for need, found in present.items() if found}

@@ -1,0 +1,76 @@
+"""One bounded fit of a model to DC and S-parameters together, and the verdict on each of its parameters."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from modelgen.devices.parameter import Effect, Model, Needs, Parameter
+from modelgen.errors import ExtractionError
+from modelgen.extraction.optimizer import Optimum, minimise
+from modelgen.extraction.problem import Problem, Structure
+from modelgen.extraction.variables import Variables
+
+DC_NEEDS = (Needs.DC, Needs.REVERSE, Needs.TEMPERATURE)
+UNSUPPORTED = 1.0  # relative uncertainty of an effect's size beyond which it cannot be told from absent
+
+
+@dataclass
+class JointFit:
+    model: Model
+    tnom: float
+    values: dict[str, float]
+    prior: Mapping[str, float]
+    free: list[Parameter]
+    switched_off: list[Effect] = field(default_factory=list)
+    unsolved: int = 0
+    squares: list[dict[str, float]] = field(default_factory=list)  # by structure and group
+
+    def refine(
+        self, structures: Sequence[Structure], iterations: int, only: Callable[[Parameter], bool] = lambda row: True
+    ) -> tuple[Variables, Optimum]:
+        """Move the free parameters that `only` accepts."""
+        variables = Variables([row for row in self.free if only(row)], self.prior)
+        problem = Problem(self.model, structures, self.tnom, self.values, variables, [row.name for row in self.free])
+        optimum = minimise(problem, problem.independent, variables.at(self.values), (variables.lower, variables.upper), iterations)
+        if optimum is None:
+            raise ExtractionError(
+                f"the {self.model.name} model has no operating point at the measured biases; "
+                "check the data's units and signs with `modelgen inspect`, and any values fixed in the recipe"
+            )
+        self.values = self.values | variables.values(optimum.z)
+        self.unsolved, self.squares = problem.unsolved, problem.squares
+        return variables, optimum
+
+    def switch_off_unsupported(self, variables: Variables, optimum: Optimum, protected: set[str]) -> bool:
+        """Switch off the effects that the data cannot tell from absent, the least supported first.
+
+        Each removal is carried into the covariance, so of two effects that mimic each other one stays.
+        """
+        index = {name: k for k, name in enumerate(variables.names)}
+        candidates = [e for e in self.model.effects if e.switch in index and e.switch not in protected]
+        # The prior of an effect's own size is left out: it would vouch for an effect that the data never shows.
+        precision = np.ones(len(index))
+        precision[[index[effect.switch] for effect in candidates]] = 0.05
+        kept = np.ones(len(index), dtype=bool)
+        slopes, before = variables.slopes(optimum.z), len(self.switched_off)
+        matrix = optimum.information + np.diag(precision)
+
+        def doubt(effect: Effect) -> float:
+            # Its shape is held: a size that trades against its own exponent is uncertain, yet far from absent.
+            others = kept & ~np.isin(variables.names, effect.shape)
+            k = index[effect.switch]
+            variance = np.linalg.solve(matrix[np.ix_(others, others)], np.eye(len(kept))[others, k])[others[:k].sum()]
+            return float(np.sqrt(variance) * slopes[k] / (abs(self.values[effect.switch]) or 1e-300))
+
+        while candidates:
+            effect = max(candidates, key=doubt)
+            if doubt(effect) < UNSUPPORTED:
+                break
+            gone = {effect.switch, *effect.shape}
+            kept[[index[name] for name in gone & index.keys()]] = False
+            candidates = [other for other in candidates if other.switch not in gone]
+            self.free = [row for row in self.free if not {row.name, row.name.rpartition("_")[0]} & gone]
+            self.values |= {name: self.model.defaults[name] for name in gone - protected} | {effect.switch: 0.0}
+            self.switched_off.append(effect)
+        return len(self.switched_off) > before

@@ -1,0 +1,260 @@
+"""The measured values that the joint fit aims at, thinned to what it needs and weighted by group.
+
+The scored groups are the figures of verification. The supporting groups lie outside the valid range or are not
+scored; their light weight keeps a model physical there without costing accuracy inside.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from modelgen.engine.circuit import Biases
+from modelgen.measurements.dataset import BiasRange, Dataset, Drive, Kind, Sweep
+from modelgen.measurements.scoring import SpotBand, s_scale, scored_points, sound_frequencies, spot_band
+from modelgen.measurements.twoport import s_to_y, spot_ft_fmax
+from modelgen.physics import Complexes, Floats, Indices, Mask
+
+# The RMS error, relative or in volts, that a good model leaves in each group. Its inverse is the group's weight.
+SCORED = {
+    "gummel_ic": 0.02, "gummel_ib": 0.02, "output_ic": 0.02, "output_vb_mV": 1.5e-3,
+    "s_hot": 0.03, "s_cold": 0.025, "ft": 0.02, "fmax": 0.05,
+}  # fmt: skip
+SUPPORTING = {"low_current": 0.5, "other_ib": 0.4, "saturation": 0.6, "reverse": 1.0, "rf_bias": 0.3, "cv": 0.03}
+MOST_POINTS = {"gummel": 90, "output": 110, "low_current": 14, "saturation": 26, "reverse": 16, "hot": 48, "cold": 12}
+FREQUENCIES = 5  # per bias, staggered from one bias to the next so that together they cover the band
+VBE, IB, IC, IE = range(4)
+
+
+@dataclass(frozen=True)
+class Terms:
+    """DC residuals. A current's error is relative where the current is well above `floor`."""
+
+    point: Indices
+    quantity: Indices
+    measured: Floats
+    floor: Floats
+    group: NDArray[np.str_]
+
+    @cached_property
+    def grouping(self) -> tuple[list[str], Indices]:
+        names, index = np.unique(self.group, return_inverse=True)
+        return names.tolist(), index
+
+
+@dataclass(frozen=True)
+class Spectra:
+    """S-parameter residuals of the first N biases. The last of the F + 1 frequencies is where fT is read."""
+
+    frequency: Floats  # (N, F + 1)
+    s: Complexes  # (N, F, 2, 2)
+    scale: Floats  # (N, 2, 2)
+    cold: Mask
+    members: Floats  # how many measured biases each one stands for
+    ft: Floats  # NaN where it is not judged
+    fmax: Floats
+
+
+@dataclass(frozen=True)
+class Capacitances:
+    """CV residuals of the biases that follow those of the spectra."""
+
+    entries: Floats  # (N, 2, 2): the sum of Y's entries with these factors is the junction's admittance
+    measured: Floats
+
+
+@dataclass(frozen=True)
+class Observations:
+    biases: Biases
+    terms: Terms
+    spectra: Spectra
+    capacitances: Capacitances
+    weights: dict[str, float]  # per residual of each group
+
+
+def _evenly(count: int, most: int) -> Indices:
+    """Pick by the golden ratio, which never falls into step with a sweep's own period."""
+    return np.sort(np.argsort(np.arange(count) * 0.6180339887 % 1.0, kind="stable")[:most])
+
+
+def _thinned(parts: list[tuple[Sweep, Mask]], most: int) -> Iterator[Sweep]:
+    """Keep about `most` of the marked points per temperature, each sweep its share."""
+    temperatures = len({sweep.temperature for sweep, _ in parts})
+    keep = np.zeros(sum(int(mask.sum()) for _, mask in parts), dtype=bool)
+    keep[_evenly(len(keep), int(most * temperatures**0.5))] = True
+    start = 0
+    for sweep, mask in parts:
+        marked = np.flatnonzero(mask)
+        if keep[start : start + len(marked)].any():
+            yield sweep.select(marked[keep[start : start + len(marked)]])
+        start += len(marked)
+
+
+class _Collector:
+    def __init__(self, dataset: Dataset) -> None:
+        self._probe = dataset.probe
+        self.biases: list[Biases] = []
+        self.rows: list[tuple[int, int, float, float, str]] = []
+
+    def place(self, sweep: Sweep) -> None:
+        self.biases.append(Biases.of(sweep, self._probe))
+
+    def aim(self, group: str, quantity: int, measured: Floats, mask: Mask, floor: Floats | None = None) -> None:
+        """Add residuals at the sweep placed last."""
+        first = sum(map(len, self.biases[:-1]))
+        floor = 1e-3 * np.abs(measured) if floor is None else floor
+        for k in np.flatnonzero(mask & np.isfinite(measured) & (floor > 0)):
+            self.rows.append((first + k, quantity, measured[k], floor[k], group))
+
+
+def observe(dataset: Dataset, bias_range: BiasRange, emphasis: Mapping[str, float], rf: bool = True) -> Observations:
+    """Collect one structure's observations. `emphasis` multiplies the weights of the groups that it names."""
+    found = _Collector(dataset)
+    spectra = _spectra(found, dataset, bias_range, rf)
+    capacitances = _capacitances(found, dataset, rf)
+    _scored_dc(found, dataset, bias_range)
+    _supporting_dc(found, dataset, bias_range)
+    point, quantity, measured, floor, group = (list(column) for column in zip(*found.rows, strict=True)) if found.rows else [[]] * 5
+    terms = Terms(np.array(point, int), np.array(quantity, int), np.array(measured), np.array(floor), np.array(group, dtype=str))
+    counts = Counter(group)
+    hot, cold, judged = (round(spectra.members[m].sum()) for m in (~spectra.cold, spectra.cold, spectra.ft > 0))
+    counts.update(s_hot=4 * FREQUENCIES * hot, s_cold=4 * FREQUENCIES * cold, ft=judged, fmax=judged)
+    counts.update(cv=len(capacitances.measured))
+    weights = {
+        name: emphasis.get(name, 1.0) / (error * max(counts[name], 1) ** 0.5)
+        for name, error in (SCORED | SUPPORTING).items()
+    }
+    return Observations(Biases.join(found.biases), terms, spectra, capacitances, weights)
+
+
+def _scored_dc(found: _Collector, dataset: Dataset, bias_range: BiasRange) -> None:
+    for kind, name in ((Kind.GUMMEL, "gummel"), (Kind.OUTPUT, "output")):
+        parts = [(sweep, scored_points(sweep, bias_range).any) for sweep in dataset.of_kind(kind)]
+        for sweep in _thinned(parts, MOST_POINTS[name]):
+            scored = scored_points(sweep, bias_range)
+            found.place(sweep)
+            found.aim(f"{name}_ic", IC, sweep.ic, scored.ic)
+            found.aim("gummel_ib", IB, sweep.ib, scored.ib)
+            found.aim("output_vb_mV", VBE, found.biases[-1].vbe, scored.vbe)
+            if sweep.drive is Drive.VBE:
+                floor = np.abs(sweep.ic) * 2e-3 + 0.1 * np.abs(sweep.ib)  # avalanche takes Ib through zero
+                found.aim("other_ib", IB, sweep.ib, sweep.ib_ok & ~scored.ib, floor)
+
+
+def _supporting_dc(found: _Collector, dataset: Dataset, bias_range: BiasRange) -> None:
+    (lowest, highest), knee = bias_range.vbe, bias_range.vce[0]
+    power = bias_range.max_power or np.inf
+    regions = {
+        "low_current": [
+            (s, (s.vbe < lowest - 1e-6) & (s.vbe > lowest - 0.2) & (np.abs(s.vbc) < 0.3) & s.ic_ok)
+            for s in dataset.of_kind(Kind.GUMMEL)
+        ],
+        "saturation": [
+            (s, (s.vce < knee - 1e-6) & (s.vbe >= lowest) & (s.vbe <= highest) & s.ib_ok & (s.ic * knee < power))
+            for s in dataset.of_kind(Kind.OUTPUT, Kind.GUMMEL)
+        ],
+        "reverse": [
+            (s, (s.vbc <= highest) & (s.vbc > lowest - 0.3) & (s.vbe > -1.0) & (s.drive is Drive.VBE))
+            for s in dataset.of_kind(Kind.REVERSE_GUMMEL, Kind.REVERSE_OUTPUT)
+        ],
+    }
+    for group, parts in regions.items():
+        for sweep in _thinned(parts, MOST_POINTS[group]):
+            found.place(sweep)
+            floor = None
+            if group == "saturation":  # Ic passes through zero here, so it is judged against the open curve
+                floor = 0.3 * np.nanmax(np.abs(sweep.ic), initial=0.0) * np.exp((sweep.vbe - sweep.vbe.max()) / 0.04)
+            found.aim(group, IC, sweep.ic, sweep.ic_ok, floor)
+            found.aim(group, IB, sweep.ib, sweep.ib_ok & (sweep.drive is Drive.VBE))
+            if sweep.ie is not None and group == "reverse":
+                found.aim(group, IE, sweep.ie, ~sweep.ic_ok)
+
+
+def representatives(features: Floats, most: int) -> tuple[Indices, Floats]:
+    """Cover the rows of `features` with at most `most` of them, and count the rows that each stands for.
+
+    Farthest-point sampling keeps the unusual biases, such as those at the edge of saturation, which carry most
+    of a model's error and which even thinning would miss.
+    """
+    nearest, distance = np.zeros(len(features), dtype=int), np.full(len(features), np.inf)
+    for cluster in range(min(most, len(features))):
+        to_new = np.linalg.norm(features - features[distance.argmax()], axis=1)
+        nearest[to_new < distance] = cluster
+        distance = np.minimum(distance, to_new)
+    clusters = [np.flatnonzero(nearest == cluster) for cluster in np.unique(nearest)]
+    centres = [c[np.linalg.norm(features[c] - features[c].mean(axis=0), axis=1).argmin()] for c in clusters]
+    return np.array(centres, dtype=int), np.array([len(c) for c in clusters], dtype=float)
+
+
+def _features(sweep: Sweep) -> Floats:
+    """Place each bias by its S-parameters at three frequencies, and by its voltages and temperature."""
+    assert sweep.s is not None
+    sound = sound_frequencies(sweep)
+    s = sweep.s[:, sound[(np.array([0.15, 0.5, 0.85]) * len(sound)).astype(int)]]
+    s = (s / np.maximum(np.abs(s), 1.0) * (1 + np.log(np.maximum(np.abs(s), 1.0)))).reshape(len(s), -1)
+    bias = [3 * np.nan_to_num(sweep.vbe), 0.5 * sweep.vce, np.full(len(s), sweep.temperature / 50)]
+    return np.column_stack([s.real, s.imag, *bias])
+
+
+def _spectra(found: _Collector, dataset: Dataset, bias_range: BiasRange, rf: bool) -> Spectra:
+    band = spot_band(dataset) if rf else None
+    rows: list[tuple[object, ...]] = []
+    members: list[float] = []
+    for name, kinds in (("hot", (Kind.ACTIVE_S, Kind.SATURATED_S)), ("cold", (Kind.COLD_S,))):
+        sweeps = [sweep.select(bias_range.holds(sweep)) for sweep in dataset.of_kind(*kinds) if rf]
+        if not (sweeps := [sweep for sweep in sweeps if len(sweep)]):
+            continue
+        most = int(MOST_POINTS[name] * len({sweep.temperature for sweep in sweeps}) ** 0.5)
+        counts = np.zeros(sum(map(len, sweeps)))
+        chosen, sizes = representatives(np.concatenate([_features(sweep) for sweep in sweeps]), most)
+        counts[chosen] = sizes
+        for sweep, count in zip(sweeps, np.split(counts, np.cumsum([len(s) for s in sweeps])[:-1]), strict=True):
+            sweep = sweep.select(count > 0)
+            found.place(sweep)
+            if name == "hot" and sweep.drive is not Drive.IC:
+                found.aim("rf_bias", IC, sweep.ic, sweep.ic_ok)
+            rows += [_spectrum(sweep, k, len(rows) + k, band) for k in range(len(sweep))]
+            members += list(count[count > 0])
+    frequency, s, scale, cold, ft, fmax = ([row[k] for row in rows] for k in range(6))
+    return Spectra(
+        np.array(frequency).reshape(-1, FREQUENCIES + 1),
+        np.array(s, dtype=complex).reshape(-1, FREQUENCIES, 2, 2),
+        np.array(scale).reshape(-1, 2, 2),
+        np.array(cold, dtype=bool),
+        *map(np.array, (members, ft, fmax)),
+    )
+
+
+def _spectrum(
+    sweep: Sweep, point: int, turn: int, band: SpotBand | None
+) -> tuple[Floats, Complexes, Floats, bool, float, float]:
+    assert sweep.frequency is not None and sweep.s is not None
+    sound = sound_frequencies(sweep)
+    frequency, s = sweep.frequency[sound], sweep.s[point, sound]
+    wanted = frequency[0] + np.ptp(frequency) * (np.arange(FREQUENCIES) + turn * 0.381966 % 1.0) / FREQUENCIES
+    picked = np.abs(frequency[:, None] - wanted).argmin(axis=0)
+    centre, ft, fmax = frequency[-1], np.nan, np.nan
+    if band is not None and sweep.kind is not Kind.COLD_S:
+        spot = band.holds(frequency)
+        centre = np.median(frequency[spot])
+        ft, fmax = map(float, spot_ft_fmax(frequency[spot], s_to_y(s[spot])))
+        if not ft > band.lowest_ft:
+            ft = fmax = np.nan
+    return np.append(frequency[picked], centre), s[picked], s_scale(s[np.abs(frequency[:, None] - np.linspace(frequency[0], frequency[-1], 16)).argmin(axis=0)]), sweep.kind is Kind.COLD_S, ft, fmax
+
+
+def _capacitances(found: _Collector, dataset: Dataset, rf: bool) -> Capacitances:
+    factors = {"be": [[1, 1], [0, 0]], "bc": [[0, -1], [0, 0]], "cs": [[0, 1], [0, 1]]}
+    entries, measured = [], []
+    for curve in dataset.capacitances if rf else ():
+        usable = np.flatnonzero((curve.voltage <= 0.5) & (curve.capacitance > 0))
+        usable = usable[_evenly(len(usable), MOST_POINTS["cold"])]
+        voltage, zero = curve.voltage[usable], np.zeros(len(usable))
+        vbe, vce = (voltage, voltage) if curve.junction == "be" else (zero, -voltage)
+        found.biases.append(Biases(zero.astype(int), vbe, vce, zero, zero, zero, zero + curve.temperature))
+        entries += [factors[curve.junction]] * len(usable)
+        measured += list(curve.capacitance[usable])
+    return Capacitances(np.array(entries, dtype=float).reshape(-1, 2, 2), np.array(measured))

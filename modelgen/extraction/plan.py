@@ -1,0 +1,94 @@
+"""Everything that the models' fits have in common: material, geometry, valid range and the direct steps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from modelgen.devices.evidence import StepResult
+from modelgen.devices.geometry import DIMENSIONS, Sizing
+from modelgen.devices.materials import MATERIALS, Material
+from modelgen.devices.parameter import Needs
+from modelgen.errors import ExtractionError, InputError
+from modelgen.extraction.coverage import covered_needs
+from modelgen.extraction.layout_resistance import layout_resistances
+from modelgen.extraction.material_inference import infer_material
+from modelgen.extraction.olavsbraten.bench import Bench
+from modelgen.extraction.olavsbraten.sequence import DirectExtraction, extract_directly
+from modelgen.extraction.request import Request
+from modelgen.measurements.dataset import Dataset, Kind
+from modelgen.measurements.scoring import scored_points
+
+FEWEST_POINTS = 4
+
+
+@dataclass(frozen=True)
+class Plan:
+    request: Request
+    tnom: float
+    material: Material
+    material_note: str
+    sizing: Sizing | None
+    needs: set[Needs]
+    direct: DirectExtraction
+
+
+def make_plan(request: Request) -> Plan:
+    datasets, bias_range = request.datasets, request.bias_range
+    if len({dataset.polarity for dataset in datasets}) > 1:
+        raise InputError("the structures of one recipe must all be npn or all pnp")
+    for dataset in datasets:
+        inside = sum(int(scored_points(s, bias_range).any.sum()) for s in dataset.sweeps if s.kind is not Kind.COLD_S)
+        if inside < FEWEST_POINTS:
+            raise InputError(
+                f"only {inside} measured points lie within Vbe {bias_range.vbe[0]:g} to {bias_range.vbe[1]:g} V and "
+                f"Vce {bias_range.vce[0]:g} to {bias_range.vce[1]:g} V; `modelgen inspect` shows the measured ranges",
+                dataset.name,
+            )
+    reference = max(datasets, key=lambda dataset: len({sweep.kind for sweep in dataset.sweeps}))
+    forward = reference.of_kind(Kind.GUMMEL, Kind.OUTPUT) or reference.sweeps
+    tnom = min({sweep.temperature for sweep in forward}, key=lambda t: abs(t - 300))
+    if request.material is None:
+        material, note = infer_material(reference, tnom, bias_range)
+    else:
+        material, note = MATERIALS[request.material], "from the recipe"
+    bench = Bench(reference, material, tnom, bias_range)
+    if bench.forward_gummel() is None:
+        raise ExtractionError(
+            f"{reference.name}: a large-signal model needs Ic against Vbe at three or more voltages, and none was "
+            "found. S-parameters alone serve `modelgen small-signal` and `modelgen verify`."
+        )
+    layout = _layout(request, reference)
+    direct = extract_directly(bench, layout)
+    if layout:
+        pairs = ", ".join(f"{name} {layout[name]:.3g} ohm against {direct.values[name]:.3g}" for name in layout)
+        step = StepResult("14. Resistances from the layout", layout, f"Layout against the direct steps: {pairs}.")
+        direct.results[step.name] = step
+    return Plan(request, tnom, material, note, _sizing(request), covered_needs(datasets, bias_range, material), direct)
+
+
+def _layout(request: Request, reference: Dataset) -> dict[str, float]:
+    if not request.layout:
+        return {}
+    if reference.geometry is None or not (reference.geometry.le and reference.geometry.we):
+        raise InputError("[layout] needs the structure's le and we")
+    return {name: r / reference.copies for name, r in layout_resistances(reference.geometry, request.layout).items()}
+
+
+def _sizing(request: Request) -> Sizing | None:
+    drawn = [dataset.geometry for dataset in request.datasets]
+    if drawn[0] is None and not any(drawn):
+        if request.geometry_ranges:
+            raise InputError("a valid range of nx, le or we needs the geometry of the measured structure")
+        return None
+    ranges, varied = {}, []
+    for name in DIMENSIONS:
+        sizes = [getattr(geometry, name, None) for geometry in drawn]
+        if any(sizes) != all(sizes) or (name in request.geometry_ranges and not all(sizes)):
+            lacking = request.datasets[[bool(size) for size in sizes].index(False)]
+            raise InputError(f"structure {lacking.name} needs {name}, as the rest of the recipe gives it")
+        if all(sizes):
+            known = np.array(sizes, dtype=float)
+            ranges[name] = request.geometry_ranges.get(name, (float(known.min()), float(known.max())))
+            varied += [name] * bool(np.ptp(known) > 1e-3 * known.max())
+    assert drawn[0] is not None
+    return Sizing(drawn[0], ranges, tuple(varied))

@@ -1,0 +1,32 @@
+"""What to extract, from which measurements, under which of the user's constraints."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from modelgen.measurements.dataset import BiasRange, Dataset
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """A parameter that the user fixes, bounds, or frees although the fit would hold it (all fields None)."""
+
+    value: float | None = None
+    low: float | None = None
+    high: float | None = None
+
+
+@dataclass(frozen=True)
+class Request:
+    name: str
+    datasets: tuple[Dataset, ...]
+    bias_range: BiasRange  # its max_power is the macro-model's, for the first structure
+    models: tuple[str, ...] = ("macro", "vbic", "hbt")
+    material: str | None = None
+    temperatures: tuple[float, ...] = ()  # K; claimed besides the measured ones
+    geometry_ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    constraints: Mapping[str, Mapping[str, Constraint]] = field(default_factory=dict)  # by model, then parameter
+    weights: Mapping[str, float] = field(default_factory=dict)
+    layout: Mapping[str, float] = field(default_factory=dict)
+    simulated: bool = False
+    remark: str = ""
+    credit: str = ""
