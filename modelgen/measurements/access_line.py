@@ -1,6 +1,7 @@
 """Pads and access lines, modelled from one measured line with a pad at each end (Johansen et al., section II)."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -40,6 +41,7 @@ class AccessLine:
         return _to_s(half @ _turned(half))
 
 
+@lru_cache(maxsize=4)
 def fit_access_line(line: Dummy) -> tuple[AccessLine, float]:
     """Fit the circuit to the measured line. Return it and the RMS error in S."""
     from scipy.optimize import least_squares  # slow to import, and only this method needs it

@@ -20,7 +20,7 @@ def refer_to_emitter(record: Record) -> None:
     def spread() -> None:
         for _ in pairs:
             for name in pairs:
-                high, low = name[1:]
+                high, low = name[1], name[2]
                 if high in terminals and low not in terminals:
                     terminals[low] = terminals[high] - values[name]
                 elif low in terminals and high not in terminals:
@@ -45,8 +45,9 @@ def drive_of(record: Record) -> Drive:
     if "ib" in record.forced:
         return Drive.IB
     if np.isnan(vbe).all():
-        return Drive.IB if np.isfinite(ib).all() and "ic" not in record.forced else Drive.IC
-    if record.forced or not np.isfinite(ib).all() or len(record) < 4:
+        has_ic = record.frequency is not None and np.isfinite(record.get("ic")).all()
+        return Drive.IC if has_ic else Drive.IB
+    if record.forced or record.frequency is not None or np.isnan(ib).any() or len(record) < 4:
         return Drive.VBE
     stepped = _regularity(ib, 1e-3 * np.abs(ib[2:])) > max(0.6, _regularity(vbe, 2e-5) + 0.1)
     if not stepped and (ib > 0).all():
@@ -87,7 +88,7 @@ def orient(records: list[Record], stated: Polarity | None, findings: list[Findin
         message = "the recipe says pnp and the biases are positive, so they are taken as magnitudes"
         findings.append(Finding("all files", "sign", "assumed", message))
     for record in records:
-        if polarity == "pnp" and seen != "npn":
+        if polarity == "pnp" and seen != "npn" and not record.is_mirrored:
             for name in set(record.values) & {*VOLTAGES, *CURRENTS}:
                 record.values[name] = 0.0 - record.values[name]
         _point_currents_inward(record, findings)

@@ -4,7 +4,7 @@ import numpy as np
 
 from modelgen.measurements.dataset import Drive, Finding, Kind, Sweep
 from modelgen.measurements.record import Record, count, groups
-from modelgen.physics import Floats, Mask, thermal_voltage
+from modelgen.physics import Floats, Indices, Mask, thermal_voltage
 
 AT_LIMIT = 0.995
 OPEN_BASE = 1e-7  # A; under this, leakage and not the source sets the base
@@ -45,7 +45,7 @@ def _apparent_limits(record: Record, drive: Drive) -> dict[str, float]:
     return limits
 
 
-def noise_level(current: Floats, curve: Floats) -> float:
+def noise_level(current: Floats, curve: Indices) -> float:
     """Return the typical step where a current zigzags by a good part of itself, which only noise does."""
     step = np.diff(current)
     if len(step) < 3:

@@ -9,8 +9,10 @@ from pathlib import Path
 from modelgen.errors import InputError
 from modelgen.measurements.dataset import Finding
 from modelgen.measurements.options import ReadOptions
-from modelgen.measurements.readers.formats import read_file
-from modelgen.measurements.record import MAX_DC_POINTS, MAX_FILES, MAX_MATRICES, Record, UnrelatedFile
+from modelgen.measurements.readers.bias_table import BiasTable
+from modelgen.measurements.readers.formats import BiasTableFile, read_file, read_named_bias_table
+from modelgen.measurements.record import MAX_DC_POINTS, MAX_FILES, MAX_MATRICES, Record, UnrelatedFile, count
+from modelgen.measurements.stated_bias import complete_bias
 
 OUTPUT_MARKS = ("parameters.json", "verification.json", "manifest.xml", "small_signal.json", "batch.json")
 
@@ -65,11 +67,22 @@ def _walk(folder: Path, seen: set[Path]) -> Iterator[tuple[Path, str]]:
 
 
 def read_records(files: list[tuple[Path, str]], options: ReadOptions, findings: list[Finding]) -> list[Record]:
-    records: list[Record] = []
+    """Read each file, and give its records the bias that is stated outside their columns."""
+    named: list[tuple[Record, str]] = []
+    table: BiasTable = {}
     points = matrices = 0
     for path, source in files:
+        if options.bias_table and path.resolve() == options.bias_table.resolve():
+            continue
         try:
             found = read_file(path, options)
+        except BiasTableFile as listing:
+            folder = source.lower().rpartition("/")[0]
+            table |= {f"{folder}/{name}".lstrip("/"): stated for name, stated in listing.table.items()}
+            findings.append(
+                Finding(source, "bias-table", "noted", f"the biases of {count(len(listing.table), 'file')}")
+            )
+            continue
         except UnrelatedFile as reason:
             findings.append(Finding(source, "unrelated", "passed over", str(reason)))
             continue
@@ -83,5 +96,10 @@ def read_records(files: list[tuple[Path, str]], options: ReadOptions, findings: 
         if points > MAX_DC_POINTS or matrices > MAX_MATRICES:
             limits = f"{MAX_DC_POINTS:,} DC points or {MAX_MATRICES:,} S-matrices"
             raise InputError(f"with this file the structure is over the limit of {limits}", path)
-        records += [record for record in found if len(record)]
-    return records
+        named += [(record, source) for record in found if len(record)]
+    if options.bias_table:
+        table = read_named_bias_table(options.bias_table, options)
+    for record, source in named:
+        if not record.bias_is_nominal:
+            complete_bias(record, source, table, options.bias_pattern, findings)
+    return [record for record, _ in named]

@@ -1,5 +1,7 @@
 """Recognise de-embedding structures and the DC short by what they do."""
 
+from collections import Counter
+
 import numpy as np
 
 from modelgen.errors import InputError
@@ -39,8 +41,9 @@ def find_dummies(records: list[Record], findings: list[Finding]) -> dict[Role, l
     """Return the candidates for each role. Of two different opens, the smaller is the bare pads."""
     found: dict[Role, list[Record]] = {}
     zero_bias = []
+    blocks = Counter(record.path for record in records)
     for record in records:
-        role = passive_role(record)
+        role = passive_role(record) if blocks[record.path] <= 3 else None  # more blocks are a sweep of something
         if role == "open" and record.values and not record.bias_is_nominal:
             zero_bias.append(record)  # it states a bias of zero, so it may be the transistor
         elif role:
@@ -53,11 +56,11 @@ def find_dummies(records: list[Record], findings: list[Finding]) -> dict[Role, l
             sizes[-1].append(record)
         else:
             sizes.append([record])
-    if len(sizes) > 1 and all(record.bias_is_nominal for record in sizes[-1]) and _couples(sizes[-1], sizes[-2]):
+    while len(sizes) > 1 and _couples(sizes[-1], sizes[0]):
         sizes.pop()
-        found["open"] = sizes[-1]
+        found["open"] = [record for size in sizes for record in size]
     if len(sizes) > 2 or (len(sizes) == 2 and "short" not in found):
-        names = ", ".join(size[0].source for size in sizes)
+        names = ", ".join(size[0].source for size in sizes[:4])
         raise InputError(f"{names} have no bias and each looks like an open. {NAME_THEM}", sizes[0][0].path.parent)
     if len(sizes) == 2:
         found["pad"], found["open"] = sizes

@@ -1,6 +1,7 @@
 """Read a folder of measurements into one audited `Dataset`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +14,12 @@ from modelgen.measurements.discovery import list_files, read_records
 from modelgen.measurements.dummies import dc_short, find_dummies
 from modelgen.measurements.headers import check_geometry, merged_metadata
 from modelgen.measurements.options import ReadOptions, Role
-from modelgen.measurements.record import CAPACITANCES, CURRENTS, Record
+from modelgen.measurements.readers.formats import read_file
+from modelgen.measurements.record import CAPACITANCES, CURRENTS, Record, UnrelatedFile
 from modelgen.measurements.rf_audit import drop_dead, mark_erratic_frequencies
 from modelgen.measurements.rf_records import remove_fixtures
-from modelgen.measurements.sweeps import capacitance_sweeps, dc_sweeps, s_sweeps
+from modelgen.measurements.stated_bias import SETTLE
+from modelgen.measurements.sweeps import capacitance_sweeps, dc_sweeps, merge_single_biases, s_sweeps
 from modelgen.measurements.temperature import assign_temperatures
 
 __all__ = ["ReadOptions", "load_dataset"]
@@ -39,9 +42,10 @@ def load_dataset(folder: Path | Sequence[Path], options: ReadOptions = ReadOptio
     findings: list[Finding] = []
     records = read_records(list_files(roots, options.exclude, findings), options, findings)
     candidates = _dummies(records, roots[0], options, findings)
-    taken = {record.path.resolve() for found in candidates.values() for record in found}
-    files = tuple(sorted(taken | {record.path.resolve() for record in records}))
-    records = [record for record in records if record.path.resolve() not in taken]
+    standards = [record for found in candidates.values() for record in found]
+    files = tuple(sorted({record.path.resolve() for record in (*records, *standards)}))
+    named = {record.path.resolve() for record in standards} if options.dummies else set()
+    records = [record for record in records if record not in standards and record.path.resolve() not in named]
 
     device, probe = [], None
     for record in records:
@@ -64,7 +68,9 @@ def load_dataset(folder: Path | Sequence[Path], options: ReadOptions = ReadOptio
         drop_dead(drop_compliance(r, drive_of(r), findings), findings) for r in device if r.frequency is not None
     ]
     networks, dummies = remove_fixtures([record for record in networks if len(record)], candidates, options, findings)
-    sweeps += mark_erratic_frequencies([sweep for record in networks for sweep in s_sweeps(record)], findings)
+    sweeps += mark_erratic_frequencies(
+        [sweep for record in merge_single_biases(networks) for sweep in s_sweeps(record)], findings
+    )
     capacitances = [sweep for record in device for sweep in capacitance_sweeps(record)]
     if not sweeps and not capacitances:
         raise InputError(_why_nothing(findings), roots[0])
@@ -94,14 +100,22 @@ def _dummies(
         path = (root if root.is_dir() else root.parent) / name
         if not path.is_file():
             raise InputError(f"the {role} dummy does not exist", path)
-        named[role] = [record for record in read_records([(path, path.name)], options, []) if record.s is not None]
+        named[role] = [record for record in _read_dummy(path, options) if record.s is not None]
         if not named[role]:
             raise InputError(f"the {role} dummy holds no raw S-parameters", path)
     return named
 
 
+def _read_dummy(path: Path, options: ReadOptions) -> list[Record]:
+    try:
+        return [replace(record, source=path.name) for record in read_file(path, options)]
+    except UnrelatedFile as reason:
+        raise InputError(f"this cannot be a dummy: {reason}", path) from None
+
+
 def _is_cv(record: Record) -> bool:
-    return any(name in record.values for name in CAPACITANCES)
+    names = set(record.values)
+    return bool(names & set(CAPACITANCES)) and not {"ib", "ic", "vbe", "vce"} <= names
 
 
 def _is_usable(record: Record, findings: list[Finding]) -> bool:
@@ -113,7 +127,7 @@ def _is_usable(record: Record, findings: list[Finding]) -> bool:
     if record.frequency is not None:
         if has("vce") and has("vbe", "ib", "ic"):
             return True
-        message = "S-parameters without a bias. Give `bias_pattern` or `bias_table` under [[structure]]"
+        message = f"S-parameters without Vce and one of Vbe, Ib or Ic. {SETTLE}"
         findings.append(Finding(record.source, "no-bias", "set aside", message))
     elif not has(*CURRENTS[:3]):
         findings.append(Finding(record.source, "derived", "passed over", "no terminal current, capacitance or S"))

@@ -15,6 +15,7 @@ CAPACITANCES = ("cbe", "cbc", "ccs")
 MAX_FILE_BYTES = 256 * 2**20
 MAX_FILES = 20_000
 MAX_DC_POINTS = 1_000_000  # per structure, and so per file
+MAX_CELLS = 10_000_000  # per sheet of a workbook
 MAX_MATRICES = 4_000_000  # biases times frequencies
 
 
@@ -29,17 +30,21 @@ class Record:
     path: Path
     values: dict[str, Floats]  # by the names above, and "temperature"
     source: str = ""
-    part: str = ""  # the sheet or test within the file
+    sheet: str = ""
+    part: str = ""  # the sheet or test, if the file has several
     forced: frozenset[str] = frozenset()  # empty where the file does not say
     swept: str | None = None  # the innermost source, where the file says
     curve: Indices | None = None
     limits: dict[str, float] = field(default_factory=dict)  # compliance, by the quantity that it limits
+    stated_bias: dict[str, float] = field(default_factory=dict)  # from comments and titles
+    doubts: list[str] = field(default_factory=list)  # statements of bias that could not be read with certainty
     stated_temperature: str | None = None
     temperature_unit: str = ""  # of the temperature column
     temperature: float = np.nan  # K
     frequency: Floats | None = None
     s: Complexes | None = None  # (N, F, 2, 2) as measured
     stored: Complexes | None = None  # de-embedded by the lab
+    is_mirrored: bool = False  # its voltages are already signed as an npn's
     derived_columns: bool = False  # it holds figures such as fT or gain
     bias_is_nominal: bool = False  # the format makes every file declare a bias, dummies too
     metadata: dict[str, str] = field(default_factory=dict)

@@ -7,19 +7,26 @@ import numpy as np
 
 from modelgen.errors import InputError
 from modelgen.measurements.access_line import fit_access_line
-from modelgen.measurements.dataset import Dummy, Finding
+from modelgen.measurements.curves import classify_s
+from modelgen.measurements.dataset import Dummy, Finding, Kind
 from modelgen.measurements.deembedding import ROLES, deembed, needs_interpolation, on_grid, overlap
 from modelgen.measurements.dummies import NAME_THEM, as_dummy
 from modelgen.measurements.options import Method, ReadOptions, Role
 from modelgen.measurements.record import Record, count
 from modelgen.measurements.rf_audit import STALE, fixture_misfit
 from modelgen.measurements.temperature import summarise
+from modelgen.measurements.twoport import s_to_y
 from modelgen.physics import Complexes, Floats
 
 
-def choose_method(records: list[Record], candidates: dict[Role, list[Record]], wanted: Method) -> Method:
+def choose_method(records: list[Record], candidates: dict[Role, list[Record]], options: ReadOptions) -> Method:
+    wanted = options.deembedding
     if wanted == "auto":
-        return next(method for method, roles in ROLES.items() if set(roles) <= set(candidates))
+        # A line found in the folder may as well be the calibration's thru, so the recipe has to ask for it.
+        usable = {role for role in candidates if role != "line" or options.line_length or "line" in options.dummies}
+        method = next(method for method, roles in ROLES.items() if set(roles) <= usable)
+        lab_did_more = method == "open" and not options.dummies and all(r.stored is not None for r in records)
+        return "none" if lab_did_more else method
     absent = [role for role in ROLES[wanted] if role not in candidates]
     if absent and records:
         cause = f'deembedding = "{wanted}" needs a dummy that was not found: {", ".join(absent)}. {NAME_THEM}'
@@ -31,7 +38,7 @@ def remove_fixtures(
     records: list[Record], candidates: dict[Role, list[Record]], options: ReadOptions, findings: list[Finding]
 ) -> tuple[list[Record], list[Dummy]]:
     """Return the usable records with `s` de-embedded, and the dummies that were used."""
-    method = choose_method(records, candidates, options.deembedding)
+    method = choose_method(records, candidates, options)
     records = _without_derived(records, findings)
     used: dict[str, Dummy] = {}
     if method == "none":
@@ -46,14 +53,17 @@ def remove_fixtures(
                 kept.append(replace(record, s=record.stored))
                 continue
             dummies = {role: as_dummy(_nearest(record, candidates[role]), role) for role in ROLES[method]}
-            used |= {dummy.source: dummy for dummy in dummies.values()}
+            dummies = {role: used.setdefault(dummy.source, dummy) for role, dummy in dummies.items()}
             kept.append(_deembedded(record, method, dummies, options, findings))
+        kept = _without_deembedded_copies(records, kept, findings)
+        _check_capacitances(kept, findings)
         if used:
             findings.append(Finding(", ".join(used), "deembedding", "corrected", f"raw S is de-embedded: {method}"))
     for role, found in candidates.items():
+        hint = '; `deembedding = "line"` under [[structure]] uses it' if role == "line" else ""
         for record in found:
             if record.source not in used:
-                findings.append(Finding(record.source, "dummy", "passed over", f"this {role} dummy is not used"))
+                findings.append(Finding(record.source, "dummy", "passed over", f"this {role} is not used{hint}"))
     return _without_duplicates(kept, findings), list(used.values())
 
 
@@ -136,9 +146,10 @@ def _as_stored(records: list[Record], declared: bool, findings: list[Finding]) -
     return kept + raw
 
 
-def _biases(record: Record) -> set[tuple[float, ...]]:
-    table = np.column_stack([record.get("vbe"), record.get("vce"), np.full(len(record), record.temperature)])
-    return set(map(tuple, np.round(table, 5).tolist()))
+def _biases(record: Record) -> frozenset[tuple[float, ...]]:
+    base = next(record.values[name] for name in ("vbe", "ic", "ib") if name in record.values)
+    table = np.column_stack([base, record.get("vce"), np.full(len(record), record.temperature)])
+    return frozenset(map(tuple, np.round(table, 9).tolist()))
 
 
 def _without_derived(records: list[Record], findings: list[Finding]) -> list[Record]:
@@ -147,26 +158,60 @@ def _without_derived(records: list[Record], findings: list[Finding]) -> list[Rec
     kept = []
     for record in records:
         own = _biases(record)
-        origin = next((source for source, biases in measured if record.s is None and own <= biases), None)
+        origin = None if record.s is not None else next((name for name, biases in measured if own <= biases), None)
         if origin and record.derived_columns:
             findings.append(Finding(record.source, "derived", "passed over", f"computed from {origin}"))
-        elif record.derived_columns and record.s is None and np.size(record.frequency) == 1:
+        elif record.derived_columns and record.s is None and record.stored is not None and record.stored.shape[1] == 1:
             findings.append(Finding(record.source, "derived", "passed over", "figures computed at one frequency"))
         else:
             kept.append(record)
     return kept
 
 
-def _without_duplicates(records: list[Record], findings: list[Finding]) -> list[Record]:
-    kept: list[Record] = []
+def _same(first: Complexes | None, second: Complexes | None, tolerance: float) -> bool:
+    if first is None or second is None or first.shape != second.shape:
+        return False
+    return bool(np.allclose(first, second, rtol=tolerance, atol=tolerance))
+
+
+def _without_deembedded_copies(raw: list[Record], done: list[Record], findings: list[Finding]) -> list[Record]:
+    """Drop a file that is another one already de-embedded, which would now be de-embedded twice."""
+    by_bias: dict[object, list[Record]] = {}
+    for record in done:
+        by_bias.setdefault(_biases(record), []).append(record)
+    kept = []
+    for before, after in zip(raw, done, strict=True):
+        others = [other for other in by_bias[_biases(after)] if other is not after]
+        origin = next((other for other in others if _same(before.s, other.s, 2e-3)), None)
+        if origin and not _same(before.s, after.s, 4e-3):
+            findings.append(Finding(after.source, "derived", "passed over", f"{origin.source}, already de-embedded"))
+        else:
+            kept.append(after)
+    return kept
+
+
+def _check_capacitances(records: list[Record], findings: list[Finding]) -> None:
+    negative = []
     for record in records:
         assert record.s is not None
-        for other in kept:
-            assert other.s is not None
-            same_bias = other.s.shape == record.s.shape and _biases(other) == _biases(record)
-            if same_bias and np.allclose(other.s, record.s, rtol=0, atol=1e-4):
-                findings.append(Finding(record.source, "duplicate", "passed over", f"the same data as {other.source}"))
-                break
+        y = s_to_y(record.s[classify_s(record)[Kind.COLD_S], record.s.shape[1] // 4])
+        if len(y) and min(np.median(part.imag) for part in (y[:, 0, 0], y[:, 1, 1], y[:, 0, 0] + y[:, 0, 1])) < 0:
+            negative.append(record.source)
+    if negative:
+        message = (
+            "de-embedding leaves a negative capacitance: the dummies belong to another structure, or the data is "
+            'de-embedded already. In that case put `deembedding = "none"` under [[structure]]'
+        )
+        findings.append(Finding(summarise(negative), "over-deembedded", "noted", message))
+
+
+def _without_duplicates(records: list[Record], findings: list[Finding]) -> list[Record]:
+    kept, by_bias = [], dict[object, list[Record]]()
+    for record in records:
+        earlier = by_bias.setdefault(_biases(record), [])
+        if twin := next((other for other in earlier if _same(other.s, record.s, 1e-5)), None):
+            findings.append(Finding(record.source, "duplicate", "passed over", f"the same data as {twin.source}"))
         else:
             kept.append(record)
+            earlier.append(record)
     return kept

@@ -1,6 +1,7 @@
 """Turn oriented records into classified, audited sweeps."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from modelgen.measurements.bias import drive_of
 from modelgen.measurements.curves import STEADY, bias_families, classify_dc, classify_s, find_curves
 from modelgen.measurements.dataset import CapacitanceSweep, Drive, Finding, Kind, Sweep
 from modelgen.measurements.record import Record, count, groups
+from modelgen.measurements.temperature import summarise
 from modelgen.physics import Floats, Indices
 
 BIAS_TEE_LEAKAGE = 1e-8  # A; the currents beside S-parameters form no curve from which to read a noise floor
@@ -43,6 +45,23 @@ def _in_order(sweep: Sweep) -> Sweep:
     """Number the curves from 0, and run each towards more conduction (output curves: towards larger |Vce|)."""
     sweep = sweep.select(np.lexsort((_abscissa(sweep), sweep.curve)))
     return replace(sweep, curve=np.unique(sweep.curve, return_inverse=True)[1])
+
+
+def merge_single_biases(records: list[Record]) -> list[Record]:
+    """Stack the networks that were saved one bias to a file or block, as far as they make one sweep."""
+    merged: dict[object, list[Record]] = {}
+    for record in records:
+        assert record.frequency is not None
+        kind = next(kind for kind, points in classify_s(record).items() if points.any())
+        key = (kind, drive_of(record), record.temperature, record.frequency.tobytes())
+        merged.setdefault(key if len(record) == 1 else id(record), []).append(record)
+    stacks = []
+    for members in merged.values():
+        names = {name for member in members for name in member.values}
+        values = {name: np.concatenate([member.get(name) for member in members]) for name in names}
+        s = np.concatenate([member.s for member in members if member.s is not None])
+        stacks.append(replace(members[0], source=summarise([member.source for member in members]), values=values, s=s))
+    return stacks
 
 
 def s_sweeps(record: Record) -> list[Sweep]:
@@ -80,7 +99,7 @@ def _without_return_legs(record: Record, drive: Drive, findings: list[Finding]) 
     current = np.nan_to_num(record.get(next((n for n in ("ic", "ie") if n in record.values), "ib")))
     keep, worst = np.ones(len(record), dtype=bool), 0.0
     curves = groups(record.curve)
-    for out, back in zip(curves, curves[1:], strict=False):
+    for out, back in pairwise(curves):
         if not keep[out[0]] or len(back) < 2:
             continue
         first = {biases[point]: point for point in out[::-1]}
@@ -101,12 +120,13 @@ def _without_return_legs(record: Record, drive: Drive, findings: list[Finding]) 
 
 def capacitance_sweeps(record: Record) -> list[CapacitanceSweep]:
     vbe, vce, vse = (np.nan_to_num(record.get(name)) for name in ("vbe", "vce", "vse"))
+    across = {"be": vbe, "bc": record.values.get("vbc", vbe - vce), "cs": record.values.get("vsc", vse - vce)}
     sweeps = []
-    for junction, voltage in (("be", vbe), ("bc", vbe - vce), ("cs", vse - vce)):
+    for junction, voltage in across.items():
         value = record.get(f"c{junction}")
         points = np.flatnonzero(np.isfinite(value))
         points = points[np.argsort(voltage[points], kind="stable")]
-        if len(points):
+        if len(points) > 1 and np.ptp(voltage[points]) > 0:
             sweep = CapacitanceSweep(record.source, junction, record.temperature, voltage[points], value[points])  # type: ignore[arg-type]
             sweeps.append(sweep)
     return sweeps

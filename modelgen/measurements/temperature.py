@@ -14,7 +14,7 @@ DEFAULT = 27 + ZERO_CELSIUS
 LOWEST_BARE_KELVIN = 220.0  # a chuck reaches -55 C (218 K) at the one end and 200 C at the other
 SAME = 0.5  # K
 STATED = re.compile(
-    r"\s*([-+]?\d+(?:[.,]\d*)?(?:e[-+]?\d+)?)\s*[\[(]?\s*(?:°|º|deg\w*\.?)?\s*([ck℃])?[a-z]*[\])]?\s*", re.I
+    r"\s*([-+]?\d+(?:[.,]\d*)?(?:e[-+]?\d+)?)\s*[\[(]?\s*(?:°|º|deg\w*\.?)?\s*([ckf℃])?[a-z]*[\])]?\s*", re.I
 )
 NUMBER = r"(?P<sign>m|minus|neg|n|(?<![a-z0-9])-|(?<=t)-|(?<=temp)-)?(?P<value>\d{1,3}(?:[.p]\d+)?)"
 NAMED = (
@@ -25,6 +25,8 @@ NAMED = (
 
 def to_kelvin(value: float, unit: str = "") -> float:
     """Convert by the unit C or K, or by size without one. A whole kelvin such as 298 stands for a whole Celsius."""
+    if unit.lower() == "f":
+        return round((value - 32) / 1.8 + ZERO_CELSIUS, 2)
     if unit.lower() == "k" or (not unit and value >= LOWEST_BARE_KELVIN):
         return round(value + 0.15 if value >= 200 and value == round(value) else value, 6)
     return round(value + ZERO_CELSIUS, 6)
@@ -119,5 +121,5 @@ def _stated(record: Record, notes: dict[tuple[str, str, str], list[str]]) -> flo
 def _named(record: Record) -> float | None:
     """Look in the sheet's name, the file's, and its folders' up to the one that was given."""
     depth = len(Path(record.source).parts)
-    names = [record.part, record.path.stem, *(folder.name for folder in record.path.absolute().parents[:depth])]
+    names = [record.sheet, record.path.stem, *(folder.name for folder in record.path.absolute().parents[:depth])]
     return next((value for name in names if (value := temperature_in_name(name)) is not None), None)

@@ -73,7 +73,7 @@ def _keys_in(document: Any, location: Keys) -> Keys:
             isinstance(document, list) and isinstance(part, int) and part < len(document)
         ):
             keys.append(part)
-            document = document[part]
+            document = document[part]  # type: ignore[index]
     return tuple(keys)
 
 

@@ -166,7 +166,7 @@ class Structure(Table):
     @classmethod
     def _known_quantities(cls, columns: dict[str, str]) -> dict[str, str]:
         for theirs, ours in columns.items():
-            if ours != "ignore" and parse_heading(ours) is None:
+            if ours != "ignore" and parse_heading(ours.partition("@")[0]) is None:
                 raise BadValue((theirs,), f'{ours!r} is not a quantity such as "Vbe" or "Ic [mA]", nor "ignore"')
         return columns
 

@@ -1,7 +1,8 @@
-"""Bias as people write it in comments, file names and column headings."""
+"""Bias and temperature as people write them in comments, file names and column headings."""
 
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 
 from modelgen.measurements.readers.quantities import (
     NUMBER,
@@ -15,83 +16,123 @@ from modelgen.measurements.readers.quantities import (
 
 Bias = dict[str, float]
 ASSIGNMENT = re.compile(
-    rf"(?<![\w/])(?P<name>[a-z]\w{{0,24}}(?: ?[\[(][^\])]{{1,6}}[\])])?)\s*(?:[=:]\s*|\s(?=[-+\d.]+ ?[munp]?[va]\b))"
-    rf"(?P<value>{NUMBER})(?: ?(?P<unit>[munp]?(?:volts?|amps?|[va])|[munp]|\S(?<![\w,;)\]])a)(?![a-z]))?",
+    r"(?<![\w/])(?P<name>(?:(?:base|collector|emitter)[- ]){0,2}[a-z]\w{0,24}(?: ?[\[(][^\])=]{1,6}[\])])?)"
+    r"\s*(?:[=:]\s*|\s(?=[-+\d.]+ ?[munp]?[va]\b))"
+    rf"(?P<value>{NUMBER})(?:\s?\[?(?P<unit>[munp]?(?:volts?|amps?|[va])|[munp]|[^\x00-\x3e\x40-\x7f]a)(?![a-z])\]?)?",
     re.I,
+)
+TEMPERATURE = re.compile(
+    r"(?<![a-z0-9])(?:t|t_?a|t_?amb|t_?chuck|temp|temperature?)\s*(?:[\[(](?P<before>[^\])]{1,6})[\])])?\s*"
+    rf"(?:[=:]|(?<=\w\w)\s|(?<=[\])])\s|(?<=\w\w)(?=,))[\s,;]*(?P<value>{NUMBER})(?![\d:/-]|\s?[mun]?s\b)"
+    r"[\s,;]{0,2}(?P<after>(?:[^\w\s,;]|º|deg\w*?\.? ?)?\s?(?:celsius|kelvin|[ckf])(?![a-z]))?",
+    re.I,
+)
+NAMED_VALUE = (
+    r"(?P<whole>\d{1,9})(?:(?P<mark>[.,p]|[vmun](?=\d))(?P<fraction>\d{1,9}))? ?"
+    r"(?P<unit>[munp]?a|m?v(?![bce])|[mun])?(?![a-hj-su\d])"
 )
 IN_NAME = re.compile(
-    r"(?<![a-z])(?P<name>v(?:be|ce|cb|bc|eb|ec|b|c)|i[bce])[ _=]?(?P<sign>m|neg|n|-|\+)?"
-    r"(?P<whole>\d+)(?:(?P<mark>[.,p]|[vmun](?=\d))(?P<fraction>\d+))? ?(?P<unit>[munp]?[va]|[mun])?(?![a-uw-z\d])",
+    r"(?:(?<![a-z])|(?<=\d[va])|(?<=\d[mu]a))(?P<name>v_?(?:be|ce|cb|bc|eb|ec|b|c)|i_?[bce])[ _=]?"
+    rf"(?P<sign>minus|m|neg|n|-|\+)?{NAMED_VALUE}",
     re.I,
 )
+UNNAMED = re.compile(rf"(?<![a-z\d.,]){NAMED_VALUE}", re.I)
 FIELD = re.compile(r"\{([^{}]*)\}")
-FIELD_VALUE = r"((?:m|n|-|\+)?\d+(?:[.,p]\d+)?(?:e-\d+)?)"
+FIELD_VALUE = r"((?:m|n|-|\+)?\d+(?:[.,pv]\d+)?(?:e-\d+)?)"
+LARGEST = {"vbe": 20.0, "vb": 20.0, "ib": 0.5, "ic": 10.0, "ie": 10.0, "is": 10.0}
 
 
-class AmbiguousBias(ValueError):
-    """The text states a bias, but not so that it can be read with certainty."""
+@dataclass
+class Statement:
+    """What a text says. `doubts` are its statements that cannot be read with certainty, and so are not in `bias`."""
+
+    bias: Bias = field(default_factory=dict)
+    temperature: str | None = None
+    doubts: list[str] = field(default_factory=list)
+
+    def over(self, other: "Statement") -> "Statement":
+        """Combine the two, preferring this one."""
+        temperature = self.temperature or other.temperature
+        return Statement(other.bias | self.bias, temperature, (self.doubts + other.doubts)[:3])
+
+    def add(self, quantity: Quantity, value: float, text: str) -> None:
+        value *= quantity.scale
+        bare_current = quantity.name[0] == "i" and not quantity.unit
+        if abs(value) > LARGEST.get(quantity.name, 200.0) or (bare_current and abs(value) >= 1):
+            self.doubts.append(f"{text.strip()!r} is too large for {'volts' if quantity.name[0] == 'v' else 'amperes'}")
+        else:
+            self.bias.setdefault(quantity.name, value + 0.0)
 
 
-def bias_in_text(lines: Iterable[str]) -> Bias:
-    """Read `VCE = 3.0 V, IC = 22 mA` or `VAR V_out= 5.0`. The first statement of a quantity counts."""
-    bias: Bias = {}
+def read_statements(lines: Iterable[str]) -> Statement:
+    """Read `VCE = 3.0 V, IC = 22 mA`, `VAR V_out= 5.0` or `T = 85 C`. The first statement of a quantity counts."""
+    stated = Statement()
     for line in lines:
-        for match in ASSIGNMENT.finditer(plain(line[:500])):
+        line = plain(line[:500])
+        if stated.temperature is None and (match := TEMPERATURE.search(line)):
+            unit = re.search("kelvin|celsius|[ckf]$", (match["after"] or match["before"] or "").lower())
+            stated.temperature = f"{match['value'].rstrip(',')} {unit[0][0].upper() if unit else ''}".strip()
+        for match in ASSIGNMENT.finditer(line):
             try:
-                quantity = parse_heading(re.sub(r"\((real|\d)\)", "", match["name"]))
+                quantity = parse_heading(match["name"])
                 if quantity is None or quantity.name[0] not in "vi":
                     continue
                 if match["unit"]:
                     quantity = with_unit(quantity.name, 1 if quantity.scale > 0 else -1, match["unit"])
             except UnknownUnit:
-                raise AmbiguousBias(f"the unit in {match[0]!r} is not understood") from None
-            bias.setdefault(quantity.name, _checked(float(match["value"].replace(",", ".")), quantity, match[0]))
-    return bias
+                stated.doubts.append(f"the unit in {match[0]!r} is not understood")
+            else:
+                stated.add(quantity, float(match["value"].replace(",", ".")), match[0])
+    return stated
 
 
-def bias_in_name(name: str) -> Bias:
-    """Read `vbe0p85_vce1p2`, `vbem0p3`, `VCE_1.3V`, `2V5` or `ib20uA`."""
-    bias: Bias = {}
-    for match in IN_NAME.finditer(plain(name)):
+def read_name(name: str) -> Statement:
+    """Read `vbe0p85_vce1p2`, `vbem0p3`, `VCE_1.3V`, `ib20uA`, or a vendor's `2V5_10mA`."""
+    stated, name = Statement(), plain(name)
+    matches = list(IN_NAME.finditer(name))
+    if len(matches) > 1 and all(match["sign"] == "-" for match in matches):
+        return Statement(doubts=[f"each '-' in {name!r} may be a sign or a separator"])
+    for match in matches:
         found = parse_name(match["name"])
         assert found is not None
-        mark, unit = (match["mark"] or "").lower(), match["unit"] or ""
-        if not mark and re.fullmatch(r"0\d+", match["whole"]):
-            raise AmbiguousBias(f"{match[0]!r} has no decimal mark")
+        _add_named(stated, found[0], found[1] * (1 if match["sign"] in (None, "+") else -1), match)
+    if not matches:
+        units = [((match["unit"] or match["mark"] or "").lower(), match) for match in UNNAMED.finditer(name)]
+        volts, amperes = ([match for unit, match in units if unit in own] for own in (("v",), ("ma", "ua", "m")))
+        if len(volts) == len(amperes) == 1:
+            _add_named(stated, "vce", 1, volts[0])
+            _add_named(stated, "ic", 1, amperes[0])
+    return stated
+
+
+def _add_named(stated: Statement, name: str, sign: int, match: re.Match[str]) -> None:
+    mark = (match["mark"] or "").lower()
+    unit = mark if mark in ("m", "u", "n") else match["unit"] or ""
+    value = float(f"{match['whole']}.{match['fraction'] or 0}")
+    if value and not mark and match["whole"][0] == "0" and unit.lower() in ("", "v"):
+        stated.doubts.append(f"{match[0]!r} has no decimal mark")
+    elif value and name[0] == "i" and not unit:
+        stated.doubts.append(f"{match[0]!r} has no unit")
+    else:
         try:
-            quantity = with_unit(*found, mark if mark in ("m", "u", "n") else unit)
+            stated.add(with_unit(name, sign, unit), value, match[0])
         except UnknownUnit:
-            raise AmbiguousBias(f"the unit in {match[0]!r} does not fit") from None
-        value = float(f"{match['whole']}.{match['fraction'] or 0}") * (1 if match["sign"] in (None, "+") else -1)
-        if quantity.name[0] == "i" and value and not unit and mark not in ("m", "u", "n"):
-            raise AmbiguousBias(f"{match[0]!r} has no unit")
-        bias.setdefault(quantity.name, _checked(value, quantity, match[0]))
-    return bias
-
-
-def _checked(value: float, quantity: Quantity, text: str) -> float:
-    value *= quantity.scale
-    ceiling = {"vbe": 20.0, "vb": 20.0, "ib": 0.5}.get(quantity.name, 200.0 if quantity.name[0] == "v" else 10.0)
-    if abs(value) > ceiling or (quantity.name[0] == "i" and not quantity.unit and abs(value) >= 1):
-        raise AmbiguousBias(
-            f"{text.strip()!r} is too large to be in {'volts' if quantity.name[0] == 'v' else 'amperes'}"
-        )
-    return value + 0.0
+            stated.doubts.append(f"the unit in {match[0]!r} does not fit")
 
 
 def compile_pattern(pattern: str) -> tuple[re.Pattern[str], list[Quantity]]:
     """Translate `*_{vce}V_{ic:mA}`. Raises ValueError if it names no quantity, or an unknown one."""
     pieces, quantities = FIELD.split(pattern), []
-    for field in pieces[1::2]:
-        name, _, unit = field.partition(":")
+    for text in pieces[1::2]:
+        name, _, unit = text.partition(":")
         quantity = parse_heading(f"{name} [{unit}]" if unit else name)
         if quantity is None or quantity.name[0] not in "vi":
-            raise ValueError(f"{{{field}}} is not a bias such as {{vbe}}, {{vce:mV}} or {{ic:mA}}")
+            raise ValueError(f"{{{text}}} is not a bias such as {{vbe}}, {{vce:mV}} or {{ic:mA}}")
         quantities.append(quantity)
-    if not quantities or pattern.count("*") > 4:
-        raise ValueError('expected fields and at most four *, as in "*_{vce}V_{ic:mA}mA"')
+    if not 1 <= len(quantities) <= 4 or pattern.count("*") > 3 or "" in pieces[2:-1:2]:
+        raise ValueError('expected one to four fields with text between, and three * at most: "*_{vce}V_{ic:mA}mA"')
     literals = [".*?".join(map(re.escape, piece.split("*"))) for piece in pieces[::2]]
-    return re.compile(rf"(?<![\d]){FIELD_VALUE.join(literals)}", re.I), quantities
+    return re.compile(FIELD_VALUE.join(literals), re.I), quantities
 
 
 def bias_by_pattern(name: str, pattern: str) -> Bias:
@@ -99,5 +140,5 @@ def bias_by_pattern(name: str, pattern: str) -> Bias:
     match = expression.search(name)
     if match is None:
         return {}
-    numbers = [re.sub("^[mn]", "-", re.sub("[,p]", ".", text.lower())) for text in match.groups()]
+    numbers = [re.sub("^[mn]", "-", re.sub("[,pv]", ".", text.lower())) for text in match.groups()]
     return {quantity.name: float(text) * quantity.scale for quantity, text in zip(quantities, numbers, strict=True)}

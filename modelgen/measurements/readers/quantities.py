@@ -3,6 +3,8 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import cache, lru_cache
+from itertools import product
 
 PREFIXES = {"": 1.0, "k": 1e3, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f": 1e-15, "a": 1e-18}
 SPELT_OUT = {"milli": "m", "micro": "u", "nano": "n", "pico": "p", "femto": "f"}
@@ -21,6 +23,9 @@ NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
 
 class UnknownUnit(ValueError):
     """A known quantity in a unit that is not its own."""
+
+    def __str__(self) -> str:
+        return f"the unit {self.args[0]!r} is not understood"
 
 
 @dataclass(frozen=True)
@@ -46,22 +51,24 @@ def parse_name(text: str) -> tuple[str, int] | None:
     for name, spellings in CAPACITANCES.items():
         if re.fullmatch(spellings, key):
             return name, 1
-    for kind, words in (("v", "v|u|voltage|volt"), ("i", "i|current")):
-        match = re.fullmatch(f"(?:{words})(.+)", key), re.fullmatch(f"(.{{3,}}?)(?:{words})", key)
-        for rest in filter(None, (*(m and m[1] for m in match), re.sub("^(voltage|current|volt)", "", key))):
-            if rest == key:
-                continue
-            for terminal, spellings in TERMINALS.items():
-                if (
-                    re.fullmatch(spellings, rest)
-                    and key not in ("us", "ue")
-                    and re.search(words, key.replace(rest, "", 1))
-                ):
-                    return kind + terminal, 1
-            for pair, found in PAIRS.items() if kind == "v" else ():
-                if re.fullmatch(f"(?:{TERMINALS[pair[0]]})(?:{TERMINALS[pair[1]]})", rest) and key != "use":
-                    return found
-    return None
+    return _spellings().get(key)
+
+
+@cache
+def _spellings() -> dict[str, tuple[str, int]]:
+    places = {word: (terminal, 1) for terminal, words in TERMINALS.items() for word in words.split("|")}
+    pairs = {
+        first + second: (name[1:], sign)
+        for pair, (name, sign) in PAIRS.items()
+        for first, second in product(*(TERMINALS[terminal].split("|") for terminal in pair))
+    }
+    spellings = {}
+    for kind, words, where in (("v", ("v", "u", "volt", "voltage"), places | pairs), ("i", ("i", "current"), places)):
+        for word, (place, (nodes, sign)) in product(words, where.items()):
+            spellings[word + place] = kind + nodes, sign
+            if len(place) > 2 and word != "u":
+                spellings[place + word] = kind + nodes, sign
+    return {key: meaning for key, meaning in spellings.items() if key not in ("us", "use", "usc")}
 
 
 def unit_scale(unit: str, name: str) -> float:
@@ -70,9 +77,9 @@ def unit_scale(unit: str, name: str) -> float:
     for word, prefix in SPELT_OUT.items():
         text = re.sub(f"{word}[ -]?", prefix, text)
     match = re.fullmatch(rf"([kmunpfa]?) ?(?:{UNITS[name[0]]})|([munp]?)", text)
-    if match is None or (match[2] is None and not text) or (name[0] == "c" and text == "f" and unit == "f"):
+    if match is None:
         raise UnknownUnit(unit)
-    return PREFIXES[match[1] or match[2] or ""]
+    return PREFIXES["f" if unit == "f" else match[1] or match[2] or ""]
 
 
 def with_unit(name: str, sign: int, unit: str) -> Quantity:
@@ -86,6 +93,7 @@ def with_unit(name: str, sign: int, unit: str) -> Quantity:
     return Quantity(name, 1.0, (scale[1] or scale[2] or "").upper())
 
 
+@lru_cache(maxsize=4096)
 def parse_heading(heading: str) -> Quantity | None:
     """Read `Ic`, `Ic [mA]`, `IB(uA)`, `Ic/mA`, `Ic_mA` or `|Ic| (A)`. None if it is not one of our quantities.
 
@@ -107,7 +115,7 @@ def parse_heading(heading: str) -> Quantity | None:
             try:
                 return with_unit(found[0], sign * found[1], match[2])
             except UnknownUnit:
-                if match is bracketed and re.fullmatch(r"\S{0,3}[AVFavf]", match[2]):
+                if re.fullmatch(r"\S{0,3}[AVFavf]" if match is bracketed else r"[^\w\s][AVF]", match[2]):
                     raise
     found = None if re.search("[/*]", text) or text.lower() == "t" else parse_name(text)
     return Quantity(found[0], sign * found[1]) if found else None

@@ -28,7 +28,10 @@ def check_size(path: Path) -> None:
 def read_text(path: Path, encoding: str | None = None) -> str:
     """Return a file's text with plain line ends, spaces and minus signs."""
     check_size(path)
-    text = decode(path.read_bytes(), path, encoding)
+    return plain_signs(decode(path.read_bytes(), path, encoding))
+
+
+def plain_signs(text: str) -> str:
     if not text.isascii():
         for odd, plain in LOOKALIKES.items():
             text = text.replace(odd, plain)

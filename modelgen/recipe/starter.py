@@ -1,0 +1,109 @@
+"""The commented recipe that `modelgen init` writes."""
+
+import json
+import os
+import textwrap
+from pathlib import Path
+
+import numpy as np
+
+from modelgen.errors import InputError
+from modelgen.measurements.dataset import Dataset, Kind
+from modelgen.measurements.missing import missing_measurements
+from modelgen.measurements.summary import finding_lines, printable, sweep_table
+from modelgen.physics import ZERO_CELSIUS
+from modelgen.recipe.names import name_from
+
+
+def starter_recipe(folder: Path, target: Path, dataset: Dataset | None, problem: InputError | None = None) -> str:
+    """Return a recipe that reads `folder` just as no recipe would; every choice in it is a comment to take up."""
+    data = Path(os.path.relpath(folder.resolve(), target.resolve().parent)).as_posix()
+    lines = ["# A modelgen recipe. Remove the # before a key to set it. Units are SI, temperatures in Celsius."]
+    lines += _found(dataset) if dataset else ["#", *_comment(f"To settle first: {problem}")]
+    lines += [
+        "",
+        "format_version = 1",
+        f"name = {_quoted(name_from(folder.resolve().name))}",
+        '# models = ["macro", "vbic", "hbt"]',
+        '# material = "sige"  # si, sige, gaas or inp; without it, inferred from the data',
+        f'# polarity = "{dataset.polarity if dataset else "npn"}"',
+        "",
+        "# Where the models are fitted, verified and declared valid; without it, chosen from the data.",
+        "[range]",
+        *_measured_ranges(dataset),
+        "",
+        "[[structure]]",
+        f"data = {_quoted(data)}",
+        "# nx = 1  # emitter fingers",
+        "# le = 10e-6  # emitter length",
+        "# we = 1e-6  # emitter width",
+        "# copies = 1  # transistors in parallel",
+        *_reading(dataset),
+        "",
+        "[parameters.vbic]",
+        "# re = 2.5  # fixed",
+        "# rth = { min = 500, max = 3000 }  # fitted within bounds",
+        "",
+        "[weights]",
+        "# ft = 2  # relative to 1 for each other figure",
+        "",
+        "# The largest RMS errors, in percent, that verification accepts.",
+        "[limits]",
+        "# gummel_ic = 5",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(text.encode(errors="replace").decode(), ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _comment(text: str) -> list[str]:
+    wrapped = (textwrap.wrap(printable(line), 114, subsequent_indent="    ") for line in text.split("\n"))
+    return [f"#   {line}" for part in wrapped for line in part]
+
+
+def _found(dataset: Dataset) -> list[str]:
+    lines = ["#", "# Found", *(f"#   {line}" for line in sweep_table(dataset))]
+    routine = ("noise-floor", "temperature-unit")
+    findings = tuple(finding for finding in dataset.findings if finding.code not in routine)
+    sections = {action.capitalize(): finding_lines(findings, action) for action in ("set aside", "assumed")}
+    sections["Not measured"] = [missing.measurement for missing in missing_measurements(dataset)]
+    for title, entries in sections.items():
+        lines += ["#", f"# {title}", *(line for entry in entries for line in _comment(entry))] if entries else []
+    return lines
+
+
+def _measured_ranges(dataset: Dataset | None) -> list[str]:
+    sweeps = dataset.of_kind(Kind.GUMMEL, Kind.OUTPUT, Kind.ACTIVE_S) if dataset else []
+    lines = []
+    for name, lowest in (("vbe", 0.0), ("vce", 0.4)):
+        values = np.concatenate([np.empty(0), *(getattr(s, name)[s.ic_ok & (s.ic > 1e-6)] for s in sweeps)])
+        values = values[values >= lowest]
+        if len(values):
+            lines.append(f"# {name} = [{values.min():.3g}, {values.max():.3g}]  # measured, with Ic above 1 uA")
+    temperatures = ", ".join(f"{t - ZERO_CELSIUS:.5g}" for t in (dataset.temperatures if dataset else [])) or "27"
+    return [*lines, f"# temperatures = [{temperatures}]  # those at which the models are claimed to work"]
+
+
+def _reading(dataset: Dataset | None) -> list[str]:
+    lines = []
+    if dataset is None or len(dataset.temperatures) <= 1:
+        kelvin = dataset.temperatures[0] if dataset and dataset.temperatures else 27 + ZERO_CELSIUS
+        lines.append(f"# temperature = {kelvin - ZERO_CELSIUS:.5g}")
+    if dataset and dataset.measured_probe:
+        lines.append('# probe_resistance = "short"  # from the DC short in this folder')
+    else:
+        lines.append("# probe_resistance = { base = 0.0, collector = 0.0, emitter = 0.0 }")
+    roles = {dummy.role: dummy.source for dummy in dataset.dummies} if dataset else {}
+    named = roles or {"open": "open.s2p", "short": "short.s2p"}
+    return [
+        *lines,
+        '# exclude = ["*_old.*"]',
+        '# deembedding = "auto"  # none, open, open-short, pad-open-short or line',
+        f"# dummies = {{ {', '.join(f'{role} = {_quoted(source)}' for role, source in named.items())} }}",
+        '# bias_pattern = "*_{vce}V_{ic:mA}mA"  # bias from file names',
+        '# columns = { "I2" = "Ic [mA]" }  # headings that modelgen does not know',
+        '# encoding = "cp1252"',
+        '# decimal = ","',
+    ]
