@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from modelgen.extraction.small_signal.circuit import laplace
-from modelgen.extraction.small_signal.estimate import flattest_band, median
+from modelgen.extraction.small_signal.estimate import median, regress
 from modelgen.measurements.dataset import Dataset, Kind, Sweep
 from modelgen.measurements.scoring import sound_frequencies
 from modelgen.measurements.twoport import current_gain, s_to_y
@@ -58,9 +58,10 @@ class Biases:
 
     @cached_property
     def delay(self) -> Floats:
-        """1 / (2 pi fT), from the imaginary part of 1 / h21, which needs no band with a slope of -20 dB/decade."""
-        samples = (self.y[..., 0, 0] / self.y[..., 1, 0]).imag / self.jw.imag
-        return flattest_band(self.frequency, samples, common=True).value
+        """1 / (2 pi fT): the low-frequency slope of Im(1 / h21), which needs no band that falls 20 dB a decade."""
+        lower = slice(0, max(3, len(self.frequency) // 2))
+        omega = self.jw.imag[lower]
+        return regress((1 / current_gain(self.y[:, lower])).imag, [omega, omega**3, omega**5][: len(omega) // 6 + 1])[0]
 
     @cached_property
     def ft(self) -> Floats:

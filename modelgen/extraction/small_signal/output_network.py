@@ -81,7 +81,7 @@ def substrate_network(cold: Biases, shell: Circuit, *, rc_known: bool, corrected
 
     Ysub = jw Csub1 (1 + jw tz) / (1 + jw tp), with tz = Rsub Csub2 and tp = Rsub (Csub1 + Csub2). An error in Rc adds
     a loss that rises as w^2, which is fitted and dropped unless `rc_known`. Without `corrected`, Ysub is Y22 + Y12
-    as printed. The result is None unless most biases give positive elements and a fall of capacitance within the band.
+    as printed. The result is None unless most biases give positive elements and a fall of capacitance that clears the noise.
     """
     jw = cold.jw
     if corrected:
@@ -96,7 +96,10 @@ def substrate_network(cold: Biases, shell: Circuit, *, rc_known: bool, corrected
     zero = (product - (extra[0] / pole if extra else 0.0)) / junction
     fall = (1 - zero / pole) * (top * pole) ** 2 / (1 + (top * pole) ** 2)
     resistance = (pole - zero) / junction
-    sound = (pole > 0) & (zero > 0) & (fall > SMALLEST_FALL) & (np.abs(np.log(junction / median(junction))) < 1)
+    fitted = sum(c[:, None] * term for c, term in zip((junction, product, *extra), columns, strict=True))
+    noise = median(np.abs((y - fitted / weight / (1 + jw * pole[:, None])) / jw)) / junction
+    sound = (pole > 0) & (zero > 0) & (fall > np.maximum(SMALLEST_FALL, 4 * noise))
+    sound &= np.abs(np.log(junction / median(junction))) < 1
     sound &= (cold.vcs <= median(cold.vcs)) | (junction < 1.25 * median(junction))  # reverse bias cannot raise it
     if sound.mean() <= 0.5:
         return None

@@ -3,7 +3,7 @@
 import numpy as np
 
 from modelgen.devices.evidence import LineFit
-from modelgen.extraction.small_signal.estimate import Estimate, robust_line
+from modelgen.extraction.small_signal.estimate import Estimate, flattest_band, robust_line
 from modelgen.extraction.small_signal.forward_bias import Tee
 
 HIGH_INJECTION = 0.6  # of the current at peak fT; above it the delay leaves the line
@@ -15,7 +15,7 @@ def transit_time(tee: Tee, re: float, rc: float | None) -> tuple[Estimate, LineF
     The paper leaves out Rc Cbc, which is of the same size as its emitter term. Without `rc` it stays in the result.
     """
     curve = tee.curve
-    alpha0 = tee.read(np.abs(tee.alpha))
+    alpha0 = flattest_band(curve.frequency, np.abs(tee.alpha), lowest=True).value
     delay = curve.delay - (re / alpha0 + (rc or 0.0)) * tee.cbc
     low = curve.ic <= HIGH_INJECTION * curve.ic.max()
     line = (robust_line(1 / curve.ic[low], delay[low]) if low.sum() > 3 else None) or robust_line(1 / curve.ic, delay)
