@@ -15,7 +15,7 @@ from modelgen.resources import resource_folder
 from modelgen.simulators import ngspice
 from modelgen.simulators.ngspice import Job, NetlistError, Result
 from modelgen.verification.device import DeviceUnderTest
-from modelgen.verification.vbic_workarounds import AMBIENT_FIXED_IN, Transistor, Workarounds, find_transistors
+from modelgen.verification.vbic_workarounds import HEATED_AC_FIXED_IN, Transistor, Workarounds, find_transistors
 
 ROOM_TEMPERATURE = 300.15
 FIRST = "xd0"  # what the benches call the transistor under test
@@ -35,6 +35,19 @@ class Deck:
             return []
         opening = replace(jobs[0], commands=(*self.workarounds.at_ambient(), *first, *jobs[0].commands))
         return ngspice.run(self.netlist, [opening, *jobs[1:]])
+
+    def run_steady(self, jobs: Sequence[Job]) -> list[Result]:
+        """Run analyses that are quick against the thermal time constant.
+
+        Where the release would lose a VBIC's temperature rise, that of the operating point is held.
+        """
+        vectors = self.workarounds.thermal_vectors
+        if not vectors or self.workarounds.release >= HEATED_AC_FIXED_IN:
+            return self.run(jobs)
+        [point] = self.run([Job("op", vectors)])
+        if not point.ok:
+            return [point] * len(jobs)
+        return self.run(jobs, self.workarounds.held_at({name: float(point[name][0]) for name in vectors}))
 
 
 class Bench:
@@ -59,6 +72,7 @@ class Bench:
             offered = ", ".join(sorted(self.parameters)) or "none"
             raise InputError(f"{device.subcircuit} has no parameter {unknown[0]} (it has: {offered})", device.library)
         self.transistors: list[Transistor] = find_transistors(netlist, self._elements)
+        self._known = {(device.call, ROOM_TEMPERATURE): self.transistors}
         self.rise_node = self._find_rise_node()
 
     def with_params(self, **params: float) -> "Bench":
@@ -78,9 +92,13 @@ class Bench:
     def deck(self, template: str, temperature: float, *, read_cards: bool = False, **context: Any) -> Deck:
         """Render a template. `read_cards` finds its VBIC transistors even if this release needs no correction."""
         netlist, release = self.render(template, temperature, **context), ngspice.version()
-        read_cards = bool(self.transistors) and (read_cards or release < AMBIENT_FIXED_IN)
+        read_cards = bool(self.transistors) and (read_cards or release < HEATED_AC_FIXED_IN)
         if (netlist, read_cards) not in self._decks:
-            found = find_transistors(netlist, _listing(netlist, "expand")[0]) if read_cards else []
+            found: list[Transistor] = []
+            key = (self.device.call, temperature)
+            if read_cards:
+                found = find_transistors(netlist, _listing(netlist, "expand")[0], self._known.get(key, ()))
+                self._known[key] = found
             workarounds = Workarounds(found, release)
             body = netlist.rstrip().removesuffix(".end")
             self._decks[netlist, read_cards] = Deck("\n".join([body, *workarounds.lines(), ".end"]), workarounds)
@@ -141,4 +159,5 @@ def templates() -> jinja2.Environment:
         auto_reload=False,
     )
     environment.filters["number"] = lambda value, digits=12: f"{value:.{digits}g}"
+    environment.filters["real"] = lambda value: repr(float(value))  # VACASK wraps a long integer round
     return environment

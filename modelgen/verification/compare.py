@@ -119,5 +119,5 @@ def _notes(port: TwoPort, sweeps: Sequence[Sweep], simulated: Sequence[Simulated
     notes: list[str] = []
     for temperature, with_ac in sorted({(sweep.temperature, sweep.s is not None) for sweep in used}):
         deck = port.deck(Biases.of("vbe", 0.0, 0.0, temperature), read_cards=True)
-        notes += deck.workarounds.notes(with_ac, hottest)
+        notes += deck.workarounds.notes(with_ac, hottest, port.polarity == "pnp")
     return tuple(dict.fromkeys(notes))

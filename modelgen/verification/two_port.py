@@ -23,6 +23,7 @@ RISE_LIMITS = (-1.0, 1000.0)  # K; a solution outside is an artefact of the equa
 # Whether to try Newton, gmin stepping and source stepping. ngspice's last resort stays off: it returns the state
 # after 10 µs of transient, settled or not.
 NEWTON_ONLY, EVERY_WAY = "optran 1 0 0 0 0 0", "optran 1 1 1 0 0 0"
+NEWTON_TIME_LIMIT = 0.05  # s; a hundred iterations of VBIC take a few milliseconds
 SOURCES = {"vbe": "vb", "ib": "ib", "ie": "ie"}
 
 
@@ -35,7 +36,7 @@ class TwoPort:
     copies: int = 1  # equal transistors in parallel share the current equally, so one of them is simulated
     probe: ProbeResistance = NO_PROBE
     options: str = ACCURATE
-    time_limit: float = 2.0  # per analysis
+    time_limit: float = 1.5  # per analysis
     patient: bool = True  # False spares the slowest ways to a solution
     isothermal: bool = False  # hold VBIC's temperature in AC on every release
     parallel: int = 1  # instances that really are in the netlist
@@ -60,9 +61,8 @@ class TwoPort:
 
     def solve(self, biases: Biases, frequency: Floats | None = None) -> SimulatedSweep:
         """Solve the operating points and, if frequencies are given, the S-parameters."""
-        old_release = ngspice.version() < HEATED_AC_FIXED_IN
-        hold = frequency is not None and (self.isothermal or old_release)
-        deck = self.deck(biases, read_cards=hold or old_release)
+        hold = frequency is not None and (self.isothermal or ngspice.version() < HEATED_AC_FIXED_IN)
+        deck = self.deck(biases, read_cards=hold)
         base = self.sign * biases.value / (1 if biases.forced == "vbe" else self.copies)
         settings = [
             (f"alter {SOURCES[biases.forced]} dc={b:.12g}", f"alter vc dc={c:.12g}", f"alter vs dc={s:.12g}")
@@ -100,7 +100,8 @@ class TwoPort:
         failures = dict.fromkeys(range(len(settings)), "")
         for method, lift in attempts:
             asked = list(failures)
-            jobs = [Job("op", vectors, settings[k], self.time_limit) for k in asked]
+            limit = min(self.time_limit, NEWTON_TIME_LIMIT) if method == NEWTON_ONLY else self.time_limit
+            jobs = [Job("op", vectors, settings[k], limit) for k in asked]
             results = deck.run(jobs, first=(method, *(deck.workarounds.lifted() if lift else ())))
             for index, result in zip(asked, results, strict=True):
                 point = {name: float(vector[0]) for name, vector in result.vectors.items()}

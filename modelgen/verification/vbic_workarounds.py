@@ -6,14 +6,15 @@ Up to 40  The thermal voltage stays at `tnom`: the card is re-referenced to the 
           `cbeo` and `cbco` are missing from AC: they become plain capacitors.
 Up to 42  AC of a self-heated transistor is off: it runs unheated, on the card re-referenced to the temperature
           that the operating point reached. `td` is ignored, and nothing can be done about that.
-In 39     No operating point with a temperature rise over 100 K converges, because the limiter on the thermal node
+In 39     A transient forgets the temperature rise at its first step: a short one is held like AC.
+          No operating point with a temperature rise over 100 K converges, because the limiter on the thermal node
           measures each step from zero. Such a point is solved on a card re-referenced `LIFT` kelvin higher,
           with the heat that this rise takes drawn from the node.
 """
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean
 
 from modelgen.physics import ZERO_CELSIUS
@@ -26,7 +27,8 @@ HEATED_AC_FIXED_IN = 43
 RISE_CEILING = 100.0
 LIFT = 95.0
 CARD_VALUES = (*NEEDED, "dtemp", "rth", "td", "cbeo", "cbco")
-SET_UP = Job("tran 1e-18 1e-18 uic", ("time",))  # fills in the cards' defaults without solving for a bias
+# An analysis that is refused only after the cards' defaults and the temperatures have been filled in.
+SET_UP = Job("dc vnone 0 1 1", ())
 
 
 @dataclass(frozen=True)
@@ -47,13 +49,25 @@ class Transistor:
         return self.nodes[4] if heats else None
 
 
-def find_transistors(netlist: str, elements: Sequence[Sequence[str]]) -> list[Transistor]:
-    """Read every VBIC instance of `netlist`, whose flattened lines are `elements`."""
+def find_transistors(
+    netlist: str, elements: Sequence[Sequence[str]], known: Sequence[Transistor] = ()
+) -> list[Transistor]:
+    """Read every VBIC instance of `netlist`, whose flattened lines are `elements`.
+
+    `known` are those of the same subcircuit in another netlist, with the same parameters and ambient.
+    """
     models = {words[1] for words in elements if words[0] == ".model"}
     candidates = []
     for name, *words in elements:
         if name.startswith("q") and (at := next((k for k in range(3, len(words)) if words[k] in models), None)):
             candidates.append((name, tuple(words[:at]), words[at]))
+    if known:
+        twins = {_inner_name(transistor.name): transistor for transistor in known}
+        return [
+            replace(twins[_inner_name(name)], name=name, nodes=nodes, model=model)
+            for name, nodes, model in candidates
+            if _inner_name(name) in twins
+        ]
     if not candidates:
         return []
     resistors = [words[0] for words in elements if words[0].startswith("r")]
@@ -74,6 +88,11 @@ def find_transistors(netlist: str, elements: Sequence[Sequence[str]]) -> list[Tr
             alone = attached <= {name, *leaks}
             transistors.append(Transistor(name, nodes, model, card, temperature, area * multiplier, alone))
     return transistors
+
+
+def _inner_name(name: str) -> str:
+    """Drop the letter and the top instance that flattening puts first: q.xd0.x1.q1 gives x1.q1."""
+    return name.split(".", 2)[-1]
 
 
 class Workarounds:
@@ -143,10 +162,12 @@ class Workarounds:
             f"altermod {model} {key}={hot[key]!r}" for key in dict.fromkeys([*self._moving[model], "tnom", "dtemp"])
         ]
 
-    def notes(self, with_ac: bool, hottest: float) -> list[str]:
+    def notes(self, with_ac: bool, hottest: float, pnp: bool) -> list[str]:
         """Say what was corrected, and what could not be. `hottest` is the largest temperature rise."""
         cards = [transistor.card for transistor in self.transistors]
         simulator, notes = f"ngspice {self.release}", []
+        if pnp and self.thermal_vectors and self.release <= 46:
+            notes.append(f"{simulator} gets the self-heating of a pnp VBIC card wrong, and often finds no solution.")
         if self.release < AMBIENT_FIXED_IN:
             if any(abs(t.temperature - ZERO_CELSIUS - t.card["tnom"]) > 0.01 for t in self.transistors):
                 notes.append(f"{simulator} is wrong for VBIC away from tnom, so the card was re-referenced.")

@@ -1,0 +1,126 @@
+"""Small-signal quantities have the right sign and no kinks, and an unbiased transistor is passive."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from modelgen.measurements.twoport import s_to_y
+from modelgen.physics import Floats
+from modelgen.verification.biases import Biases
+from modelgen.verification.checks.subject import NO_CHARGE, Subject, Verdict, solved
+
+COARSE_POINTS, ZOOM_POINTS, ZOOMS = 19, 13, 4
+LARGEST_STEP = 0.02  # relative; a larger jump is a kink on any grid
+LARGEST_CORNER = 3.0  # relative change of slope, per volt
+NOISE = 3e-4
+FAINT = 0.01  # output conductance below this share of Ic per volt counts as none
+TIGHT = "reltol=1e-6 gmin=1e-15"
+PASSIVITY_MARGIN = 1e-6
+
+Curves = dict[str, Floats]
+
+
+@dataclass(frozen=True)
+class Line:
+    """A straight path through the bias plane."""
+
+    label: str
+    swept: str
+    span: tuple[float, float]
+    biases: Callable[[Floats], Biases]
+    quantities: tuple[str, ...]
+
+
+class Smoothness:
+    """Sweeps Vbe, Vce and the cold junctions, with heating off where it can be switched."""
+
+    def __init__(self, subject: Subject) -> None:
+        self.subject = subject
+        port = replace(subject.port, options=TIGHT, isothermal=True)
+        self.port = port.with_params(selft=0) if "selft" in subject.bench.parameters else port
+        # Heating that cannot be stopped is outrun instead.
+        isothermal = "selft" in subject.bench.parameters or bool(subject.bench.transistors)
+        self.frequency = 1e6 if subject.dc_only else subject.nominal.ft / (1000 if isothermal else 30)
+        nominal, temperature, (vbe_low, _) = subject.nominal, subject.temperature, subject.bias_range.vbe
+        self.lines = (
+            Line(f"Vce {nominal.vce:.3g} V", "Vbe", (vbe_low, subject.vbe_top),
+                 lambda x: Biases.of("vbe", x, nominal.vce, temperature), ("Ic", "gm", "Cbe", "Cbc", "fT")),
+            Line(f"Vbe {nominal.vbe:.3g} V", "Vce", subject.bias_range.vce,
+                 lambda x: Biases.of("vbe", nominal.vbe, x, temperature), ("Ic", "gm", "gce", "Cbc", "fT")),
+            Line("Vce 0 V", "Vbe", (-vbe_low, 0.75 * vbe_low),
+                 lambda x: Biases.of("vbe", x, 0.0, temperature), ("Cbe", "Cbc")),
+        )  # fmt: skip
+        self._curves = cache(self._simulate)
+
+    def transconductance(self) -> Verdict:
+        return self._judge("Ic", "gm")
+
+    def output_conductance(self) -> Verdict:
+        return self._judge("gce")
+
+    def capacitances(self) -> Verdict:
+        return NO_CHARGE if self.subject.dc_only else self._judge("Cbe", "Cbc")
+
+    def transit_frequency(self) -> Verdict:
+        return NO_CHARGE if self.subject.dc_only else self._judge("fT")
+
+    def _simulate(self, line: Line, start: float, stop: float, count: int) -> Curves:
+        """Return quantities that are positive in a sound model."""
+        biases = line.biases(np.linspace(start, stop, count))
+        result = solved(self.port.solve(biases, np.array([self.frequency])), f"the sweep at {line.label}")
+        assert result.s is not None
+        y, omega = s_to_y(result.s[:, 0]), 2 * np.pi * self.frequency
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return {
+                "Ic": result.ic,
+                "gm": y[:, 1, 0].real,
+                "gce": y[:, 1, 1].real + FAINT * np.abs(result.ic),
+                "Cbe": (y[:, 0, 0] + y[:, 0, 1]).imag / omega,
+                "Cbc": -y[:, 0, 1].imag / omega,
+                "fT": self.frequency / (y[:, 0, 0] / y[:, 1, 0]).imag,
+            }
+
+    def _judge(self, *quantities: str) -> Verdict:
+        lines = [line for line in self.lines if set(quantities) & set(line.quantities)]
+        for line in lines:
+            for quantity in (name for name in quantities if name in line.quantities):
+                if fault := self._find_fault(line, quantity, *line.span, COARSE_POINTS, ZOOMS):
+                    return False, f"{quantity} {fault[0]} at {line.swept} {fault[1]:.3f} V, {line.label}"
+        paths = "; ".join(f"{line.swept} {line.span[0]:.3g} to {line.span[1]:.3g} V at {line.label}" for line in lines)
+        return True, f"positive and smooth over {paths}"
+
+    def _find_fault(
+        self, line: Line, quantity: str, start: float, stop: float, count: int, zooms: int
+    ) -> tuple[str, float] | None:
+        """Zoom in on the roughest places. A sharp bend smooths out as the step shrinks; a jump or corner stays."""
+        x, step = np.linspace(start, stop, count, retstep=True)
+        values = self._curves(line, start, stop, count)[quantity]
+        if (wrong := ~(values > 0)).any():
+            return "has the wrong sign", float(x[wrong.argmax()])
+        roughness = np.abs(np.diff(np.log(values), 3)) / 2
+        threshold = max(NOISE, min(LARGEST_STEP, LARGEST_CORNER * abs(step) / 2))
+        for _ in range(2 if zooms == ZOOMS else 1):
+            k = int(roughness.argmax())
+            if roughness[k] <= threshold:
+                break
+            if zooms == 0:
+                return "has a kink", float(x[k + 1] + x[k + 2]) / 2
+            if fault := self._find_fault(line, quantity, float(x[k]), float(x[k + 3]), ZOOM_POINTS, zooms - 1):
+                return fault
+            roughness[max(k - 2, 0) : k + 3] = 0.0
+        return None
+
+
+def passivity(subject: Subject) -> Verdict:
+    """Without bias no current flows, and no excitation at any frequency gets more power back than it gave."""
+    frequency = np.geomspace(1e6, 1e9 if subject.dc_only else min(10 * subject.nominal.ft, 2e12), 40)
+    result = solved(subject.port.solve(Biases.of("vbe", 0.0, 0.0, subject.temperature), frequency), "zero bias")
+    assert result.s is not None
+    if (current := max(abs(result.ib[0]), abs(result.ic[0]))) > 1e-12:
+        return False, f"{current:.3g} A flows without bias"
+    gain = np.linalg.norm(result.s[0], ord=2, axis=(-2, -1))
+    worst = int(gain.argmax())
+    detail = f"the largest singular value of S is {gain[worst]:.6f}, from 1 MHz to {frequency[-1] / 1e9:.0f} GHz"
+    return bool(gain[worst] <= 1 + PASSIVITY_MARGIN), detail

@@ -1,0 +1,67 @@
+"""The temperature rise is Rth times the power, and can be switched off."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from modelgen.simulators.ngspice import Job
+from modelgen.verification.bench import Bench
+from modelgen.verification.checks.instances import agreement
+from modelgen.verification.checks.subject import Subject, UnsolvedError, Verdict, solved
+
+ExpectedRise = Callable[[float, float], float]  # kelvin, from the power in watts and the ambient in kelvin
+TOLERANCE = 0.02  # leaves room for resistors that lie outside the heated region
+NO_NODE: Verdict = (None, "the subcircuit shows no temperature rise")
+
+
+def temperature_rise(subject: Subject, expected_rise: ExpectedRise | None) -> Verdict:
+    bench, nominal = subject.bench, subject.nominal
+    if bench.rise_node is None:
+        if expected_rise is not None and expected_rise(nominal.power, subject.temperature) > 0:
+            return False, "self-heating is expected, but no node carries a temperature rise"
+        return NO_NODE
+    heated = [transistor for transistor in bench.transistors if transistor.thermal_node == bench.rise_node]
+    if expected_rise is not None:
+        expected, origin = expected_rise(nominal.power, subject.temperature), "the model's Rth"
+    elif len(heated) == 1 and heated[0].alone:
+        expected, origin = nominal.power * heated[0].card["rth"] / heated[0].size, "the card's rth"
+    else:
+        expected, origin = _rise_when_heated_from_outside(subject), "the same heat fed into the thermal node"
+    if expected < 1e-6 and abs(nominal.rise) < 1e-6:
+        return None, "the model has no self-heating"
+    if expected_rise is None and not 1e-6 < expected < 1e6:
+        return None, "the thermal node is only an output, so Rth cannot be read from it"
+    detail = f"{1e3 * nominal.power:.3g} mW gives {nominal.rise:.4g} K; {origin} gives {expected:.4g} K"
+    return abs(nominal.rise - expected) <= TOLERANCE * expected, detail
+
+
+def _rise_when_heated_from_outside(subject: Subject) -> float:
+    node = subject.bench.rise_node
+    deck = subject.bench.deck("benches/unbiased", subject.temperature, heated_node=node, watts=subject.nominal.power)
+    [result] = deck.run([Job("op", (f"v({node})",))])
+    if not result.ok:
+        raise UnsolvedError(f"heating the thermal node from outside gave no result ({result.failure})")
+    return float(result[f"v({node})"][0])
+
+
+def heating_off(subject: Subject) -> Verdict:
+    if "selft" not in subject.bench.parameters:
+        return None, "the subcircuit has no parameter selft"
+    if subject.bench.rise_node is None:
+        return NO_NODE
+    rise = solved(subject.port.with_params(selft=0).solve(subject.nominal_bias), "selft=0").rise[0]
+    return bool(abs(rise) < 1e-3), f"selft=0 leaves {rise:.2g} K of {subject.nominal.rise:.3g} K"
+
+
+def thermal_variant(subject: Subject) -> Verdict:
+    """The five-pin subcircuit is the same transistor."""
+    device = subject.bench.device
+    if device.thermal_subcircuit is None:
+        return None, "there is no variant with a thermal pin"
+    variant = Bench(replace(device, subcircuit=device.thermal_subcircuit, thermal_subcircuit=None))
+    if variant.pins != 5:
+        return False, f"{device.thermal_subcircuit} has {variant.pins} pins, not five"
+    plain, five = (replace(subject.port, bench=b).solve(subject.nominal_bias) for b in (subject.bench, variant))
+    passed, detail = agreement(plain, five)
+    if abs(five.rise[0] - plain.rise[0]) > 1e-3 * (1 + abs(plain.rise[0])):
+        return False, f"the fifth pin reads {five.rise[0]:.4g} K where the transistor rises by {plain.rise[0]:.4g} K"
+    return passed, f"{device.thermal_subcircuit} against {device.subcircuit}: {detail}"
