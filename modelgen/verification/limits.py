@@ -13,10 +13,15 @@ DEFAULT_LIMITS = {
 }
 
 
+def model_kind(subcircuit: str) -> str | None:
+    """Return "macro", "vbic" or "hbt" for a subcircuit named as modelgen names them."""
+    kind = subcircuit.lower().removesuffix("_t").rpartition("_")[2]
+    return kind if kind in DEFAULT_LIMITS else None
+
+
 def limits_for(subcircuit: str, overrides: Mapping[str, float] | None = None) -> dict[str, float]:
     """Return the limits for NAME_macro, NAME_vbic or NAME_hbt. Any other subcircuit is held to those of VBIC."""
-    kind = subcircuit.lower().removesuffix("_t").rpartition("_")[2]
-    limits = dict(DEFAULT_LIMITS.get(kind, DEFAULT_LIMITS["vbic"]))
+    limits = dict(DEFAULT_LIMITS[model_kind(subcircuit) or "vbic"])
     spelling = {name.lower(): name for name in FIGURES}
     for name, value in (overrides or {}).items():
         if name.lower() not in spelling:

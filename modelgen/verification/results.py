@@ -136,6 +136,10 @@ class UnsolvedPoint:
     vce: float
     reason: str
 
+    def __str__(self) -> str:
+        base = f"Vbe {self.vbe:.4g} V, " if self.vbe is not None else f"Ib {self.ib:.3g} A, " if self.ib else ""
+        return f"{self.source!r} at {base}Vce {self.vce:.4g} V: {self.reason}"
+
 
 @dataclass(frozen=True, eq=False)
 class Verification:

@@ -1,0 +1,59 @@
+"""Simulate any subcircuit in ngspice against measurements, and run the quality checks on it."""
+
+import argparse
+import sys
+from pathlib import Path
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    span = {"type": float, "nargs": 2, "metavar": ("LO", "HI")}
+    parser.add_argument("input", type=Path, metavar="INPUT", help="a folder of measurements, one file, or a recipe")
+    parser.add_argument("--lib", type=Path, required=True, metavar="FILE", help="the ngspice library")
+    parser.add_argument("--subckt", required=True, metavar="NAME", help="a subcircuit in it, with pins c b e s")
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
+    parser.add_argument("--section", metavar="S", help="the .lib section to load")
+    parser.add_argument("--params", default="", metavar="TEXT", help="instance parameters, such as 'nx=8 le=0.9u'")
+    parser.add_argument("--copies", type=int, metavar="N", help="transistors in parallel in the measured structure")
+    parser.add_argument("--vbe", help="the range of Vbe to score, in volts", **span)  # type: ignore[arg-type]
+    parser.add_argument("--vce", help="the range of Vce to score, in volts", **span)  # type: ignore[arg-type]
+    parser.add_argument(
+        "--limit", type=_limit, action="append", default=[], metavar="FIGURE=VALUE",
+        help="the largest error to accept, such as s_hot=5; may be repeated",
+    )  # fmt: skip
+    parser.add_argument("--fit-only", action="store_true", help="compare with the measurements, and skip the checks")
+
+
+def _limit(text: str) -> tuple[str, float]:
+    name, _, value = text.partition("=")
+    try:
+        return name.strip(), float(value)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"write FIGURE=VALUE, such as s_hot=5, not {text!r}") from None
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from modelgen.simulators import ngspice
+
+    ngspice.start()  # it loads while the rest is imported
+
+    from modelgen.pipeline.verify import verify
+    from modelgen.verification.device import parse_params
+    from modelgen.verification.summary import summary
+
+    verifications = verify(
+        arguments.input,
+        arguments.lib,
+        arguments.subckt,
+        arguments.out,
+        section=arguments.section,
+        params=parse_params(arguments.params),
+        copies=arguments.copies,
+        vbe=arguments.vbe and tuple(arguments.vbe),
+        vce=arguments.vce and tuple(arguments.vce),
+        limits=dict(arguments.limit),
+        checks=not arguments.fit_only,
+        progress=lambda step: print(f"{step} ...", file=sys.stderr, flush=True),
+    )
+    encoding = sys.stdout.encoding or "utf-8"
+    print("\n\n".join(map(summary, verifications)).encode(encoding, "replace").decode(encoding))
+    return 0 if all(verification.passed for verification in verifications) else 1

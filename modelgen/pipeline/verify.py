@@ -1,0 +1,113 @@
+"""`modelgen verify`: any library's subcircuit against a folder of measurements or a recipe."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from modelgen.errors import InputError
+from modelgen.files import write_files
+from modelgen.measurements.dataset import BiasRange, Dataset
+from modelgen.measurements.default_range import default_range
+from modelgen.recipe.loading import load_datasets, load_recipe
+from modelgen.recipe.schema import Recipe
+from modelgen.report.junit import junit_xml
+from modelgen.report.verification_json import verification_json
+from modelgen.simulators.ngspice import NetlistError
+from modelgen.verification.bench import Bench
+from modelgen.verification.compare import verify_subcircuit
+from modelgen.verification.device import DeviceUnderTest
+from modelgen.verification.limits import limits_for, model_kind
+from modelgen.verification.quality import as_measured, run_quality_checks
+from modelgen.verification.results import Verification
+
+Span = tuple[float, float]
+
+
+def verify(
+    input: Path,
+    library: Path,
+    subcircuit: str,
+    out: Path | None = None,
+    *,
+    section: str | None = None,
+    params: Mapping[str, float] | None = None,
+    copies: int | None = None,
+    vbe: Span | None = None,
+    vce: Span | None = None,
+    limits: Mapping[str, float] | None = None,
+    checks: bool = True,
+    progress: Callable[[str], None] = lambda step: None,
+) -> list[Verification]:
+    """Verify a subcircuit against each structure of `input`, and write the results into `out` if it is given.
+
+    Arguments override the recipe. A structure's geometry goes to whichever of `nx`, `le` and `we` the
+    subcircuit has, unless `params` sets them.
+    """
+    _check_arguments(library, out, copies, vbe, vce)
+    device = DeviceUnderTest(library, subcircuit, section, params or {})
+    recipe = load_recipe(input)
+    all_limits = limits_for(subcircuit, {**recipe.limits.of(model_kind(subcircuit)), **(limits or {})})
+    bench = _with_thermal_variant(device)
+    progress("Reading the measurements")
+    datasets = [replace(dataset, copies=copies or dataset.copies) for dataset in load_datasets(recipe)]
+    bias_range = _bias_range(recipe, datasets, vbe, vce)
+
+    verifications, checked = [], set()
+    for dataset in datasets:
+        sized = _sized(bench, dataset)
+        progress(f"Simulating {sized.device.call} at the measured biases")
+        verification = verify_subcircuit(sized, dataset, bias_range, all_limits)
+        if checks and sized.device.call not in checked:
+            checked.add(sized.device.call)
+            progress("Running the quality checks")
+            found = run_quality_checks(
+                sized,
+                as_measured(dataset, bias_range),
+                recipe.range.kelvins or dataset.temperatures,
+                dataset.polarity,
+                reference_temperature=min(dataset.temperatures, key=lambda kelvin: abs(kelvin - 300)),
+                copies=dataset.copies,
+            )
+            verification = verification.with_checks(found)
+        verifications.append(verification)
+    if out is not None:
+        write_files(out, {"verification.json": verification_json(verifications), "junit.xml": junit_xml(verifications)})
+    return verifications
+
+
+def _check_arguments(library: Path, out: Path | None, copies: int | None, vbe: Span | None, vce: Span | None) -> None:
+    if not library.is_file():
+        raise InputError("no such file", library)
+    if out is not None and out.exists() and not out.is_dir():
+        raise InputError("the output must be a folder, but this is a file", out)
+    if copies is not None and copies < 1:
+        raise InputError(f"copies must be 1 or more, not {copies}")
+    for name, span in (("Vbe", vbe), ("Vce", vce)):
+        if span is not None and not (all(map(math.isfinite, span)) and span[0] <= span[1]):
+            raise InputError(f"the range of {name} must run from low to high, not from {span[0]:g} to {span[1]:g}")
+
+
+def _with_thermal_variant(device: DeviceUnderTest) -> Bench:
+    """Load the subcircuit, together with NAME_t if the library has such a five-pin one."""
+    plain = Bench(device)
+    variant = f"{device.subcircuit}_t"
+    try:
+        has_variant = plain.pins == 4 and Bench(replace(device, subcircuit=variant, params={})).pins == 5
+    except NetlistError:
+        has_variant = False
+    return Bench(replace(device, thermal_subcircuit=variant)) if has_variant else plain
+
+
+def _sized(bench: Bench, dataset: Dataset) -> Bench:
+    geometry = asdict(dataset.geometry) if dataset.geometry else {}
+    size = {name: value for name, value in geometry.items() if value is not None and name in bench.parameters}
+    return Bench(replace(bench.device, params={**size, **bench.device.params})) if size else bench
+
+
+def _bias_range(recipe: Recipe, datasets: Sequence[Dataset], vbe: Span | None, vce: Span | None) -> BiasRange:
+    vbe, vce = vbe or recipe.range.vbe, vce or recipe.range.vce
+    if vbe is None or vce is None:
+        chosen = default_range(datasets)
+        vbe, vce = vbe or chosen.vbe, vce or chosen.vce
+    return BiasRange(vbe, vce, recipe.range.max_power)
