@@ -40,7 +40,7 @@ def refer_to_emitter(record: Record) -> None:
 
 
 def drive_of(record: Record) -> Drive:
-    """Tell what set the base: the file says, or the set quantity is the one with regular steps."""
+    """Tell what set the base: the file says, or the set quantity is the one that is held or steps regularly."""
     vbe, ib = record.get("vbe"), record.get("ib")
     if "ib" in record.forced:
         return Drive.IB
@@ -49,15 +49,18 @@ def drive_of(record: Record) -> Drive:
         return Drive.IC if has_ic else Drive.IB
     if record.forced or record.frequency is not None or np.isnan(ib).any() or len(record) < 4:
         return Drive.VBE
-    stepped = _regularity(ib, 1e-3 * np.abs(ib[2:])) > max(0.6, _regularity(vbe, 2e-5) + 0.1)
-    if not stepped and (ib > 0).all():
-        stepped = _regularity(np.log(ib), 1e-3) > max(0.8, _regularity(vbe, 2e-5) + 0.3)
-    return Drive.IB if stepped else Drive.VBE
+    level = np.arcsinh(ib / 1e-12)
+    if np.median(np.abs(np.diff(level))) < 0.005:  # output curves: which of the two keeps to fewer values?
+        forced = len(np.unique(np.round(vbe, 3))) > 2 * len(np.unique(np.round(level / 0.04)))
+    else:
+        forced = max(_regularity(ib, 1e-4 * np.abs(ib[2:])), _regularity(level, 1e-4)) > 0.8
+        forced &= _regularity(vbe, 2e-6) < 0.5
+    return Drive.IB if forced else Drive.VBE
 
 
 def _regularity(values: Floats, tolerance: Floats | float) -> float:
-    """Return the share of steps that repeat the one before exactly, as a source's do."""
-    return float(np.mean(np.abs(np.diff(values, 2)) <= np.asarray(tolerance) * 1e-1))
+    """Return the share of steps that repeat the one before, as a source's do."""
+    return float(np.mean(np.abs(np.diff(values, 2)) <= tolerance))
 
 
 def detect_polarity(records: list[Record]) -> Polarity | None:
@@ -65,11 +68,16 @@ def detect_polarity(records: list[Record]) -> Polarity | None:
     votes = {1.0: 0.0, -1.0: 0.0}
     for record in records:
         vbe, vce, ib, ic = (record.get(name) for name in ("vbe", "vce", "ib", "ic"))
-        conducts = np.fmax(np.abs(ic), np.abs(record.get("ie"))) > 1e-7
+        current = np.fmax(np.abs(ic), np.abs(record.get("ie")))
+        conducts = current > 1e-7
         if record.s is not None:
             conducts |= np.abs(record.s[:, 0, 1, 0]) > 1
         for sign in votes:
             forward = conducts & ~(sign * vbe < CONDUCTS) & (sign * vce > 0.1)
+            known = forward & np.isfinite(vbe) & (current > 0)
+            swing = np.ptp(vbe[known]) if known.any() else 0.0
+            if swing > 0.5 and np.ptp(np.log(current[known])) < 4 * swing:
+                continue  # the current ignores Vbe, so it is the other junction that conducts
             # Ib against the bias is the other polarity run in reverse, unless its sign was not saved.
             votes[sign] += float(np.where(sign * ib < 0, 0.1, 1.0)[forward].sum())
     if not any(votes.values()):

@@ -85,19 +85,17 @@ def erratic_frequencies(frequency: Floats, stacks: list[Complexes]) -> Mask:
 
 
 def _off_course(frequency: Floats, reflection: Complexes) -> Floats:
-    """A small device is a low polynomial in S, and a large one, being a series RLC, in frequency times Z."""
-    x = frequency / frequency[-1]
-    basis = np.polynomial.chebyshev.chebvander(2 * x - 1, SMOOTH_DEGREE)
-    gap = np.where(np.abs(1 - reflection) < 1e-9, 1e-9, 1 - reflection)
-    direct = _robust_residual(basis, reflection, np.ones(len(x)))
-    series = _robust_residual(basis[:, :4], x * (1 + reflection) / gap, np.abs(gap) ** 2 / (2 * x))
-    return direct if direct.mean() <= 2 * series.mean() else series
+    """A small device's reflection is a low polynomial in frequency; a large one's turns early, so log(f) suits it."""
+    residual = _robust_residual(frequency, reflection)
+    early = np.median(np.abs(1 - reflection[frequency <= frequency[0] + 0.25 * np.ptp(frequency)]))
+    return residual if early < 0.5 else np.minimum(residual, _robust_residual(np.log(frequency), reflection))
 
 
-def _robust_residual(basis: Floats, values: Complexes, scale: Floats) -> Floats:
-    weight = scale
+def _robust_residual(x: Floats, values: Complexes) -> Floats:
+    basis = np.polynomial.chebyshev.chebvander(2 * (x - x[0]) / np.ptp(x) - 1, SMOOTH_DEGREE)
+    weight = np.ones(len(x))
     for _ in range(8):
         fit = np.linalg.lstsq(basis * weight[:, None], values * weight)[0]
-        residual = np.abs(basis @ fit - values) * scale
-        weight = scale / np.sqrt(1 + (residual / (2 * np.median(residual) + 1e-4)) ** 2)
+        residual = np.abs(basis @ fit - values)
+        weight = 1 / np.sqrt(1 + (residual / (2 * np.median(residual) + 1e-4)) ** 2)
     return np.asarray(residual)
