@@ -127,18 +127,15 @@ class Bench:
     def _find_rise_node(self) -> str | None:
         if self.pins == 5:
             return f"{FIRST}_rise"
-        if len(self.transistors) == 1 and self.transistors[0].thermal_node:
-            return self.transistors[0].thermal_node
-        if self.device.thermal_subcircuit is None:
-            return None
-        # The node that the five-pin variant brings out is private here, but the same elements hang on it.
-        variant = Bench(replace(self.device, subcircuit=self.device.thermal_subcircuit, thermal_subcircuit=None))
-        ours = {words[0].rpartition(".")[2]: words for words in self._elements}
-        for words in variant._elements:
-            twin = ours.get(words[0].rpartition(".")[2])
-            if twin is not None and variant.rise_node in words[1:3]:
-                return twin[words.index(variant.rise_node)]
-        return None
+        if self.device.thermal_subcircuit is not None:
+            # The node that the five-pin variant brings out is private here, but the same elements hang on it.
+            variant = Bench(replace(self.device, subcircuit=self.device.thermal_subcircuit, thermal_subcircuit=None))
+            ours = {words[0].rpartition(".")[2]: words for words in self._elements}
+            for words in variant._elements:
+                twin = ours.get(words[0].rpartition(".")[2])
+                if twin is not None and variant.rise_node in words[1:3]:
+                    return twin[words.index(variant.rise_node)]
+        return self.transistors[0].thermal_node if len(self.transistors) == 1 else None
 
 
 def _listing(netlist: str, *kinds: str) -> list[list[list[str]]]:

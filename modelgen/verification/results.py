@@ -67,7 +67,8 @@ class SimulatedSweep:
         for name in ("vbe", "ib", "ic", "rise") if self.s is None else ("vbe", "ib", "ic", "rise", "s"):
             arrays[name] = getattr(self, name).copy()
             arrays[name][points] = getattr(part, name)
-        failures = {**self.failures, **{int(points[index]): reason for index, reason in part.failures.items()}}
+        failures = {index: reason for index, reason in self.failures.items() if index not in points}
+        failures |= {int(points[index]): reason for index, reason in part.failures.items()}
         return replace(self, **arrays, failures=failures)
 
     def without(self, failures: Mapping[int, str]) -> "SimulatedSweep":

@@ -9,16 +9,17 @@ from modelgen.measurements.dataset import Polarity, ProbeResistance, Sweep
 from modelgen.measurements.twoport import y_to_s
 from modelgen.physics import Floats, Mask
 from modelgen.simulators import ngspice
-from modelgen.simulators.ngspice import Job
+from modelgen.simulators.ngspice import Failure, Job
 from modelgen.verification.bench import Bench, Deck
 from modelgen.verification.biases import Biases, solve_sweeps
 from modelgen.verification.device import DeviceUnderTest
 from modelgen.verification.frequency_grid import FrequencyGrid
 from modelgen.verification.results import SimulatedSweep
-from modelgen.verification.vbic_workarounds import HEATED_AC_FIXED_IN, LIFT, RISE_CEILING
+from modelgen.verification.vbic_workarounds import HEATED_AC_FIXED_IN, LIFTS, RISE_CEILING
 
 NO_PROBE = ProbeResistance()
-ACCURATE = "reltol=1e-4 gmin=1e-15"  # the default gmin would add picoamps to a Gummel plot
+SMALL_GMIN = "gmin=1e-15"  # the default gmin would add picoamps to a Gummel plot
+ACCURATE = f"reltol=1e-4 {SMALL_GMIN}"
 RISE_LIMITS = (-1.0, 1000.0)  # K; a solution outside is an artefact of the equations, not a state of the device
 # Whether to try Newton, gmin stepping and source stepping. ngspice's last resort stays off: it returns the state
 # after 10 µs of transient, settled or not.
@@ -61,6 +62,15 @@ class TwoPort:
 
     def solve(self, biases: Biases, frequency: Floats | None = None) -> SimulatedSweep:
         """Solve the operating points and, if frequencies are given, the S-parameters."""
+        solution = self._solve(biases, frequency)
+        stuck = np.array([k for k, why in solution.failures.items() if why.startswith(Failure.NO_CONVERGENCE)])
+        if len(stuck) and self.patient and SMALL_GMIN in self.options:
+            # No point may fail only because the bench lowered gmin.
+            usual = replace(self, options=self.options.replace(SMALL_GMIN, ""))
+            solution = solution.with_points(stuck, usual._solve(biases.select(stuck), frequency))
+        return solution
+
+    def _solve(self, biases: Biases, frequency: Floats | None) -> SimulatedSweep:
         hold = frequency is not None and (self.isothermal or ngspice.version() < HEATED_AC_FIXED_IN)
         deck = self.deck(biases, read_cards=hold)
         base = self.sign * biases.value / (1 if biases.forced == "vbe" else self.copies)
@@ -91,27 +101,28 @@ class TwoPort:
         rises = tuple(dict.fromkeys([*own_rise, *deck.workarounds.thermal_vectors]))
         vectors = ("v(base)", "i(vb)", "i(vc)", *rises)
         # Stepping is slow where it is hopeless, as above the ceiling of ngspice 39, so it comes last.
-        attempts = [(NEWTON_ONLY, False), (NEWTON_ONLY, True)] if deck.workarounds.can_lift else []
-        if self.patient or forced != "vbe" or not attempts:
-            attempts.append((EVERY_WAY, False))
-        if self.patient and deck.workarounds.can_lift:
-            attempts.append((EVERY_WAY, True))
+        lifts = LIFTS if deck.workarounds.can_lift else ()
+        attempts = [(NEWTON_ONLY, lift) for lift in (0.0, *lifts)] if lifts else []
+        if self.patient or forced != "vbe" or not lifts:
+            attempts.append((EVERY_WAY, 0.0))
+        if self.patient and lifts:
+            attempts.append((EVERY_WAY, lifts[0]))
         points: dict[int, dict[str, float]] = {}
         failures = dict.fromkeys(range(len(settings)), "")
         for method, lift in attempts:
             asked = list(failures)
             limit = min(self.time_limit, NEWTON_TIME_LIMIT) if method == NEWTON_ONLY else self.time_limit
             jobs = [Job("op", vectors, settings[k], limit) for k in asked]
-            results = deck.run(jobs, first=(method, *(deck.workarounds.lifted() if lift else ())))
+            results = deck.run(jobs, first=(method, *(deck.workarounds.lifted(lift) if lift else ())))
             for index, result in zip(asked, results, strict=True):
                 point = {name: float(vector[0]) for name, vector in result.vectors.items()}
                 if lift and result.ok:
-                    point |= {name: point[name] + LIFT for name in deck.workarounds.thermal_vectors}
+                    point |= {name: point[name] + lift for name in deck.workarounds.thermal_vectors}
                     if max(point[name] for name in rises) <= RISE_CEILING:
                         continue  # ngspice has to find this one unaided
                 if result.failure is not None:
                     failures[index] = str(result.failure)
-                elif not all(RISE_LIMITS[0] < point[name] < RISE_LIMITS[1] for name in rises):
+                elif not all(RISE_LIMITS[0] < point[name] < RISE_LIMITS[1] for name in own_rise or rises):
                     failures[index] = "thermal runaway"
                 else:
                     points[index] = point

@@ -8,7 +8,7 @@ Up to 42  AC of a self-heated transistor is off: it runs unheated, on the card r
           that the operating point reached. `td` is ignored, and nothing can be done about that.
 In 39     A transient forgets the temperature rise at its first step: a short one is held like AC.
           No operating point with a temperature rise over 100 K converges, because the limiter on the thermal node
-          measures each step from zero. Such a point is solved on a card re-referenced `LIFT` kelvin higher,
+          measures each step from zero. Such a point is solved on a card re-referenced one of `LIFTS` higher,
           with the heat that this rise takes drawn from the node.
 """
 
@@ -25,7 +25,7 @@ from modelgen.verification.vbic_temperature import NEEDED, rereferenced
 AMBIENT_FIXED_IN = 41
 HEATED_AC_FIXED_IN = 43
 RISE_CEILING = 100.0
-LIFT = 95.0
+LIFTS = (95.0, 190.0)
 CARD_VALUES = (*NEEDED, "dtemp", "rth", "td", "cbeo", "cbco")
 # An analysis that is refused only after the cards' defaults and the temperatures have been filled in.
 SET_UP = Job("dc vnone 0 1 1", ())
@@ -135,13 +135,13 @@ class Workarounds:
             commands += [f"altermod {model} {k}={wanted[k]!r}" for k in _changed(self._users[model][0].card, wanted)]
         return tuple(commands)
 
-    def lifted(self) -> tuple[str, ...]:
-        """Commands after which every thermal node reads `LIFT` less than the temperature rise."""
+    def lifted(self, lift: float) -> tuple[str, ...]:
+        """Commands after which every thermal node reads `lift` kelvin less than the temperature rise."""
         commands = []
         for index, transistor in enumerate(self.transistors):
             if transistor.thermal_node:
-                commands.append(f"alter ivbic{index} dc={LIFT * transistor.size / transistor.card['rth']!r}")
-                commands += self._raised(transistor.model, LIFT)
+                commands.append(f"alter ivbic{index} dc={lift * transistor.size / transistor.card['rth']!r}")
+                commands += self._raised(transistor.model, lift)
         return tuple(commands)
 
     def held_at(self, rises: Mapping[str, float]) -> tuple[str, ...]:
