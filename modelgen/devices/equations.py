@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from textwrap import dedent
 
-from modelgen.devices.expressions import Expression, names, parse, substitute
+from modelgen.devices.expressions import Expression, decide, names, parse, substitute
 from modelgen.physics import BOLTZMANN, CHARGE
 
 PINS = ("b", "c", "e", "s")
@@ -109,28 +109,37 @@ class Equations:
     def body(self) -> list[Definition]:
         return [definition for part in self.stages for definition in part.body]
 
-    def without(self, zeros: Iterable[str]) -> "Equations":
-        """Return the equations that remain when these parameters are zero, without noise or unused definitions."""
+    def without(self, zeros: Iterable[str], decided: Mapping[str, Expression] | None = None) -> "Equations":
+        """Return the equations that remain when these parameters are zero, without unused definitions.
+
+        Choices that depend only on the parameters in `decided` are made now, with those values.
+        """
         known: dict[str, Expression] = dict.fromkeys(zeros, 0.0)
+
+        def reduced(formula: Expression) -> Expression:
+            return substitute(decide(formula, decided or {}), known)
+
         stages = []
         for part in self.stages:
             body = []
             for definition in part.body:
-                value = substitute(definition.value, known)
+                value = reduced(definition.value)
                 if isinstance(value, float | str):
                     known[definition.name] = value
                 else:
                     body.append(replace(definition, value=value))
             stages.append(Stage(part.title, tuple(body)))
         branches = [
-            replace(b, current=substitute(b.current, known), charge=substitute(b.charge, known)) for b in self.branches
+            replace(b, current=reduced(b.current), charge=reduced(b.charge)) for b in self.branches
         ]
         leads = [
-            replace(lead, resistance=substitute(lead.resistance, known), inductance=substitute(lead.inductance, known))
+            replace(lead, resistance=reduced(lead.resistance), inductance=reduced(lead.inductance))
             for lead in self.leads
         ]
         used = {name for b in branches for name in names(b.current) + names(b.charge)}
         used |= {name for lead in leads for name in names(lead.resistance) + names(lead.inductance)}
+        noise = [replace(source, density=reduced(source.density)) for source in self.noise]
+        used |= {name for source in noise for name in names(source.density)}
         for definition in reversed([d for part in stages for d in part.body]):
             if definition.name in used:
                 used.update(names(definition.value))
@@ -139,5 +148,5 @@ class Equations:
             stages=tuple(Stage(part.title, tuple(d for d in part.body if d.name in used)) for part in stages),
             branches=tuple(b for b in branches if b.current != 0.0 or b.charge != 0.0),
             leads=tuple(leads),
-            noise=(),
+            noise=tuple(noise),
         )

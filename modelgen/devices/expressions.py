@@ -74,6 +74,15 @@ def substitute(expression: Expression, replacements: Mapping[str, Expression]) -
     return replacements.get(expression, expression) if isinstance(expression, str) else expression
 
 
+def decide(expression: Expression, values: Mapping[str, Expression]) -> Expression:
+    """Keep one side of each conditional whose test `values` settle. Names are replaced nowhere else."""
+    if not isinstance(expression, Call):
+        return expression
+    if expression.name == "if" and isinstance(test := substitute(expression.arguments[0], values), float):
+        return decide(expression.arguments[1 if test else 2], values)
+    return Call(expression.name, tuple(decide(argument, values) for argument in expression.arguments))
+
+
 def _fold(name: str, arguments: tuple[Expression, ...]) -> Expression:
     match name, arguments:
         case "if", (float() as test, when_true, when_false):
@@ -90,6 +99,8 @@ def _fold(name: str, arguments: tuple[Expression, ...]) -> Expression:
             return _fold("neg", (kept,))
         case ("pow", (_, 0.0)) | ("exp", (0.0,)):
             return 1.0
+        case "abs", (0.0,):
+            return 0.0
         case "/", (_, 0.0):  # in the branch of a conditional that is about to be dropped
             return Call(name, arguments)
     if name in OPERATORS and all(isinstance(argument, float) for argument in arguments):

@@ -60,11 +60,11 @@ def share_table(model: Model, sizing: Sizing | None) -> tuple[Parameter, ...]:
 def scaled(
     row: Parameter, value: Expression, values: Mapping[str, float], steps: Mapping[str, Expression]
 ) -> Expression:
-    """Return the formula for `value` on an instance with multiplier `mult` and these geometry steps."""
+    """Return the formula for `value` on one transistor with these geometry steps."""
     if row.scaling is None:
         return value
     grow, shrink = ("*", "/") if row.scaling.power > 0 else ("/", "*")
-    formula = Call(grow, (value, "mult"))
+    formula = value
     for dimension, step in steps.items():
         share = values[f"{row.name}_{dimension}"]
         size = Call("+", (1.0, Call("*", (float(abs(share)), step))))

@@ -135,8 +135,8 @@ _DELAY = stage(
     chi = fov * rov / (fov * rov + 1 - fov)  # share of the collector crossed in overshoot
     zeta = 0.5 * (1 - chi + fov)
     spread = tc * tc * ((chi * fov * fov + (1 - chi) * (1 + fov + fov * fov)) / 3 - zeta * zeta)
-    delay = tb + zeta * tc
-    lag = 0.5 * (delay - spread / delay) if tb + tc > 0 else 0
+    transit = tb + zeta * tc
+    lag = 0.5 * (transit - spread / transit) if tb + tc > 0 else 0
     icc = 1e-3 * vx2
     """,
 )
@@ -195,7 +195,7 @@ EQUATIONS = Equations(
         branch("bx", "bi", "gbi * vrbi", "cbi * vrbi"),
         branch("e", "ei", charge="cec * vre"),
         branch("xf", "0", "itf * qb - ifw"),
-        branch("x1", "0", "icc - itf", "1e-3 * slowing * delay * vx1"),
+        branch("x1", "0", "icc - itf", "1e-3 * slowing * transit * vx1"),
         branch("x2", "0", "icc - 1e-3 * vx1", "1e-3 * slowing * lag * vx2"),
         branch("dt", "0", "vdt / rth_t - selft * power if rth > 0 else vdt", "cth * vdt"),
         *parasitics.BRANCHES,
@@ -208,8 +208,11 @@ EQUATIONS = Equations(
         Noise("base-collector shot", "bi", "cx", parse("2 * qe * (abs(ibc) + abs(iav))")),
         Noise("collector perimeter shot", "bx", "cx", parse("2 * qe * abs(icp)")),
         Noise("substrate shot", "si", "cx", parse("2 * qe * abs(isc)")),
-        Noise("flicker", "bi", "ei", parse("kf * mult * (abs(ibe + iep) / mult + 1e-30) ** af"), "ffe"),
+        Noise("flicker", "bi", "ei", parse("kf * (abs(ibe + iep) + 1e-30) ** af"), "ffe"),
         Noise("rbi thermal", "bx", "bi", parse("4 * kb * tdev * gbi")),
+        Noise("rbx thermal", "b", "bx", parse("4 * kb * tdev / rbx_t")),
+        Noise("rcx thermal", "c", "cx", parse("4 * kb * tdev / rcx_t")),
+        Noise("re thermal", "e", "ei", parse("4 * kb * tdev / re_t")),
         Noise("rsub thermal", "s", "si", parse("4 * kb * tamb / rsub")),
     ),
 )

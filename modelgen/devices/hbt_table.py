@@ -157,7 +157,7 @@ TABLE = (
         P("xis", 3, "", "Temperature exponent of is", (-2, 8), 1, N.TEMPERATURE),
         P("dear", 0, "eV", "Extra activation energy of reverse transport", (-0.5, 0.5), 0.05, N.TEMPERATURE),
         P("xbf", 0, "", "Temperature exponent of bf", (-5, 5), 1, N.DC),
-        P("xre", 0, "", "Temperature exponent of re", EXPONENT, 0.5, N.TEMPERATURE),
+        P("xre", 0, "", "Temperature exponent of re", (-1, 2), 0.1),
         P("xrbx", 0, "", "Temperature exponent of rbx", EXPONENT, 0.5, N.TEMPERATURE),
         P("xrbi", 0, "", "Temperature exponent of rbi", EXPONENT, 0.5, N.ACTIVE_S),
         P("xrcx", 0, "", "Temperature exponent of rcx", EXPONENT, 0.5, N.TEMPERATURE),

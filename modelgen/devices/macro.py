@@ -129,4 +129,4 @@ EQUATIONS = Equations(
     ),
     leads=parasitics.leads("rbx", "rc", "re"),
 )
-MODEL = Model("macro", "Gummel-Poon macro-model", TABLE, EQUATIONS, EFFECTS)
+MODEL = Model("macro", "Gummel-Poon macro-model", TABLE, EQUATIONS, EFFECTS, (2, 2, 2, 2, 2, 2, 2, 2))

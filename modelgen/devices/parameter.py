@@ -99,6 +99,8 @@ class Model:
     table: tuple[Parameter, ...]
     equations: Equations
     effects: tuple[Effect, ...]
+    coarseness: tuple[float, ...] = (1,) * 8  # its usual error in each figure over that of the best model
+    ordered: tuple[tuple[str, str], ...] = ()  # pairs of which simulators require the first to be the smaller
 
     @property
     def parameters(self) -> dict[str, Parameter]:

@@ -1,7 +1,7 @@
 """One bounded fit of a model to DC and S-parameters together, and the verdict on each of its parameters."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -30,7 +30,7 @@ class JointFit:
         self, structures: Sequence[Structure], iterations: int, only: Callable[[Parameter], bool] = lambda row: True
     ) -> tuple[Variables, Optimum]:
         """Move the free parameters that `only` accepts."""
-        variables = Variables([row for row in self.free if only(row)], self.prior)
+        variables = Variables([self._in_order(row) for row in self.free if only(row)], self.prior)
         problem = Problem(self.model, structures, self.tnom, self.values, variables, [row.name for row in self.free])
         optimum = minimise(problem, problem.independent, variables.at(self.values), (variables.lower, variables.upper), iterations)
         if optimum is None:
@@ -41,6 +41,16 @@ class JointFit:
         self.values = self.values | variables.values(optimum.z)
         self.unsolved, self.squares = problem.unsolved, problem.squares
         return variables, optimum
+
+    def _in_order(self, row: Parameter) -> Parameter:
+        """Bound each of an ordered pair by the value half way between them."""
+        for smaller, larger in self.model.ordered:
+            middle = (self.values[smaller] + self.values[larger]) / 2
+            if row.name == smaller:
+                return replace(row, fit=(min(row.fit[0], 0.99 * middle), min(row.fit[1], 0.999 * middle)))
+            if row.name == larger:
+                return replace(row, fit=(max(row.fit[0], 1.001 * middle), max(row.fit[1], 1.01 * middle)))
+        return row
 
     def switch_off_unsupported(self, variables: Variables, optimum: Optimum, protected: set[str]) -> bool:
         """Switch off the effects that the data cannot tell from absent, the least supported first.

@@ -22,6 +22,7 @@ from modelgen.extraction.provenance import describe
 from modelgen.extraction.request import Constraint
 from modelgen.extraction.seeds import SEEDS
 from modelgen.measurements.dataset import BiasRange, Dataset, Kind
+from modelgen.measurements.scoring import FIGURES
 
 UNHEATED_RISE = 5.0  # K; a model without self-heating is declared valid up to the power that gives this
 FEWEST_UNHEATED = 0.3  # but always for at least this share of the points in range
@@ -31,7 +32,7 @@ def fit_model(plan: Plan, name: str) -> ModelValues:
     model, request = MODELS[name], plan.request
     fit, measured, kept = start_fit(plan, model)
     max_power = None if model.self_heating else _power_limit(plan)
-    direct_current, everything = structures(plan, max_power, rf=False), structures(plan, max_power, rf=True)
+    direct_current, everything = (structures(plan, model, max_power, rf) for rf in (False, True))
     size_free = {row.name for row in model.table}
 
     if len(request.datasets) > 1:  # settle one structure first: it is cheaper, and the shares then start close
@@ -53,11 +54,12 @@ def fit_model(plan: Plan, name: str) -> ModelValues:
     return ModelValues(parameters, max_power and float(f"{max_power / request.datasets[0].copies:.3g}"))
 
 
-def structures(plan: Plan, max_power: float | None, rf: bool) -> list[Structure]:
+def structures(plan: Plan, model: Model, max_power: float | None, rf: bool) -> list[Structure]:
     request = plan.request
+    weights = {name: request.weights.get(name, 1.0) / usual for name, usual in zip(FIGURES, model.coarseness, strict=True)}
     return [
         Structure(
-            observe(dataset, _range_for(plan, dataset, max_power), request.weights, rf),
+            observe(dataset, _range_for(plan, dataset, max_power), weights, rf),
             step_values(plan.sizing, dataset.geometry),
             dataset.copies,
         )

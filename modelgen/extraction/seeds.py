@@ -42,6 +42,11 @@ def vbic_seed(direct: DirectExtraction, needs: set[Needs]) -> Seed:
     avc2 = 12 * field ** (1 - card["mc"])
     card |= {"vef": 100.0, "ver": 20.0, "ikf": 10 * current, "avc2": avc2, "avc1": 3e-4 * math.exp(12) / field}
     card |= {"vo": 2.0, "hrcf": 2.0, "gamm": math.exp(-(vbe - 0.15) / bench.vt)}
+    low = bench.bias_range.vbe[0] / bench.vt
+    if card["iben"] * math.exp(low / card["nen"]) < 0.05 * card["ibei"] * math.exp(low / card["nei"]) and card["iben"]:
+        # Leakage that never shows in range: the second diode does more good shaping the gain there.
+        nen = 1.15 * card["nei"]
+        card |= {"nen": nen, "iben": 0.3 * card["ibei"] * math.exp(low / card["nei"] - low / nen)}
     if Needs.REVERSE in needs:
         card |= {"ibcn": _leakage(direct, "ibcn", card["ncn"], "ibci", "nci")}
         card |= {"ibci": card["ibci"] / 2, "ibeip": card["ibci"] / 2}

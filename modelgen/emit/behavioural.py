@@ -1,0 +1,152 @@
+"""A model's equations as ngspice behavioural sources, for releases that cannot load Verilog-A.
+
+ngspice evaluates each source's formula and its derivatives as separate trees, sharing nothing. So a quantity that
+is large and used more than once gets a node of its own, which carries its distance from its value at zero bias.
+"""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from modelgen.devices.equations import CONSTANTS, GROUND, THERMAL, Definition, Equations
+from modelgen.devices.expressions import Call, Expression, Syntax, names, parse, substitute
+from modelgen.devices.numeric import evaluate_definitions
+from modelgen.devices.parameter import Model
+from modelgen.emit.netlist import Entry
+
+SYNTAX = Syntax(space="")
+GMIN = 1e-14  # B sources cannot read the simulator's
+SHARED_SIZE = 14  # operations saved that are worth a node
+# Only these helpers stay defined whatever value an iterate gives to their intermediate results.
+SPLIT_HELPERS = ("depletion", "depleted")
+CHARGE_SCALE = 1e12
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    start: str
+    end: str
+    formula: str
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Behaviour:
+    parameters: list[Entry]
+    constants: list[Entry]
+    signals: list[Source]
+    currents: list[Source]
+    charges: list[Source]  # scaled by CHARGE_SCALE
+    capacitors: list[Source]  # the charges that are linear
+    leads: list[Source]  # the inductances
+    noise: list[Source]
+
+
+def _size(expression: Expression) -> int:
+    return 1 + sum(map(_size, expression.arguments)) if isinstance(expression, Call) else 0
+
+
+def _flatten(equations: Equations) -> list[Definition]:
+    """Expand every helper call into definitions, so that all formulas hold primitives only."""
+    helpers = {helper.name: helper for helper in equations.functions}
+    flat: list[Definition] = []
+
+    def expand(expression: Expression, owner: str) -> Expression:
+        if not isinstance(expression, Call):
+            return expression
+        arguments = tuple(expand(argument, owner) for argument in expression.arguments)
+        if expression.name not in helpers:
+            return Call(expression.name, arguments)
+        helper = helpers[expression.name]
+        scope = dict(zip(helper.arguments, arguments, strict=True))
+        for local in helper.body:
+            scope[local.name] = expand(substitute(local.value, scope), owner)
+            if helper.name in SPLIT_HELPERS and local is not helper.body[-1]:
+                flat.append(Definition(f"{owner}_{local.name}", scope[local.name]))
+                scope[local.name] = flat[-1].name
+        return scope[helper.body[-1].name]
+
+    for definition in equations.body:
+        flat.append(Definition(definition.name, expand(definition.value, definition.name), definition.note))
+    return flat
+
+
+def _voltage(start: str, end: str) -> str:
+    return f"v({start})" if end == GROUND else f"v({start},{end})"
+
+
+def behaviour(model: Model, entries: Mapping[str, Entry], nominal: Mapping[str, float], tnom: float, sign: int) -> Behaviour:
+    """Translate `model`. `nominal` holds typical values, and `sign` is -1 for a pnp."""
+    zeros = {name for name, entry in entries.items() if entry.value == 0}
+    switches: dict[str, Expression] = {name: float(nominal[name]) for name in entries}
+    equations = model.equations.without(zeros, decided=switches)
+    body = _flatten(equations)
+    at_rest = evaluate_definitions(
+        body,
+        (),
+        dict(nominal) | dict.fromkeys([*equations.probes, "i_b", "i_c"], 0.0) | {"tamb": tnom, "tref": tnom},
+    )
+
+    def electrical(node: str) -> bool:
+        return equations.nodes.get(node) != GROUND
+
+    def signed(formula: Expression, node: str) -> Expression:
+        return Call("neg", (formula,)) if sign < 0 and electrical(node) else formula
+
+    # A lead's current is read at its inductor, whose branch ngspice solves for anyway.
+    scope: dict[str, Expression] = {name: signed(_voltage(*pair), pair[0]) for name, pair in equations.probes.items()}
+    scope |= {f"i_{lead.pin}": signed(parse(f"i(V{lead.pin}) / mult"), lead.pin) for lead in equations.leads}
+    scope |= {"tamb": parse("temper + 273.15 + dtemp"), "tref": tnom, "gmin": GMIN, **CONSTANTS}
+    varying = set(equations.probes) | {"tamb", "i_b", "i_c"}
+
+    ends = [formula for b in equations.branches for formula in (b.current, b.charge)]
+    ends += [lead.resistance for lead in equations.leads] + [noise.density for noise in equations.noise]
+    uses = Counter(name for formula in [*ends, *(d.value for d in body)] for name in names(formula))
+    constants, signals = [], []
+    for definition in body:
+        name, formula = definition.name, substitute(definition.value, scope)
+        if not varying.intersection(names(definition.value)):
+            constants.append(Entry(name, formula, definition.note))
+            continue
+        varying.add(name)
+        if (uses[name] - 1) * _size(formula) < SHARED_SIZE:
+            scope[name] = formula
+            continue
+        offset = float(f"{at_rest[name]:.4g}") if abs(at_rest[name]) > 1e-4 else 0.0
+        shifted = substitute(Call("-", (formula, offset)), {})
+        signals.append(Source(name, f"n_{name}", GROUND, SYNTAX.write(shifted), definition.note))
+        scope[name] = substitute(Call("+", (f"v(n_{name})", offset)), {})
+
+    def written(formula: Expression, node: str, scale: float = 1.0) -> str:
+        counted = Call("*", ("mult", formula)) if electrical(node) or node == THERMAL else formula
+        return SYNTAX.write(signed(substitute(Call("*", (scale, counted)), scope), node))
+
+    currents, charges, capacitors = [], [], []
+    for b in equations.branches:
+        label = f"{b.start}_{b.end}".removesuffix("_0")
+        if b.current != 0:
+            currents.append(Source(label, b.start, b.end, written(b.current, b.start)))
+        match b.charge:
+            case 0.0:
+                pass
+            case Call("*", (str(value), str(probe))) if value in entries and equations.probes.get(probe) == (b.start, b.end):
+                capacitors.append(Source(label, b.start, b.end, f"mult*{value}"))
+            case _:
+                charges.append(Source(label, b.start, b.end, written(b.charge, b.start, CHARGE_SCALE)))
+    leads, noise = [], []
+    for lead in equations.leads:
+        leads.append(Source(lead.pin, lead.pin, f"{lead.pin}1", "" if lead.inductance == 0 else f"{lead.inductance}/mult"))
+        conductance = SYNTAX.write(substitute(Call("/", ("mult", lead.resistance)), scope))
+        currents.append(Source(f"r{lead.pin}", f"{lead.pin}1", lead.inner, f"v({lead.pin}1,{lead.inner})*{conductance}"))
+    for source in equations.noise:
+        if source.flicker_exponent is None and source.density != 0:
+            # A 1 ohm resistor gives 4kT V^2/Hz, which the source scales to the density wanted.
+            ratio = Call("/", (Call("*", ("mult", source.density)), parse("4 * kb * (temper + 273.15)")))
+            gain = Call("sqrt", (Call("+", (Call("abs", (ratio,)), 1e-20)),))
+            label = source.name.replace(" ", "_").replace("-", "_")
+            noise.append(Source(label, source.start, source.end, SYNTAX.write(substitute(gain, scope))))
+    used = {name for formula in [*ends, *(d.value for d in body)] for name in names(formula)}
+    used |= {str(lead.inductance) for lead in equations.leads}
+    kept = [entry for name, entry in entries.items() if name in used]
+    return Behaviour(kept, constants, signals, currents, charges, capacitors, leads, noise)
