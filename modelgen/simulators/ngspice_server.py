@@ -20,6 +20,7 @@ WALL_FACTOR = 30  # limits count processor time, so a busy machine fails nothing
 TIMEOUTS_TO_GIVE_UP = 12
 KEPT_LINES = 40
 ERROR = re.compile(r"\s*(fatal )?error\b|.*\b(no such (device|parameter|command)|unknown subckt)", re.IGNORECASE)
+PROBE = re.compile(r"(\w+\.)?([vi])\((.*)\)")
 ABORTED = re.compile(r"simulation(\(s\))? (aborted|interrupted)|timestep too small", re.IGNORECASE)
 
 Job = tuple[tuple[str, ...], str, tuple[str, ...], float]  # commands, analysis, vectors, time limit
@@ -75,11 +76,11 @@ def first_loadable(candidates: list[str]) -> str:
 
 
 def plain_name(name: str) -> str:
-    """Turn v(node) and i(source) into the names that ngspice stores them under."""
-    name = name.lower()
-    if name.startswith("v("):
-        return name[2:-1]
-    return f"{name[2:-1]}#branch" if name.startswith("i(") else name
+    """Turn v(node) and i(source), with or without a plot in front, into the names that ngspice stores."""
+    match = PROBE.fullmatch(name.lower())
+    if match is None:
+        return name.lower()
+    return f"{match[1] or ''}{match[3]}{'#branch' if match[2] == 'i' else ''}"
 
 
 def limit_time(seconds: float) -> None:

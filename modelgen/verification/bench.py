@@ -116,12 +116,11 @@ class Bench:
                 continue
             headers = (" ".join(words) for words in written if words[:2] == [".subckt", name.lower()])
             return netlist, next(headers, ""), flattened
-        cause = errors[0].cause
+        causes = [error.cause for error in errors if not re.search("too (few|many) param", error.cause, re.IGNORECASE)]
+        cause = causes[0] if causes else f"{name} must have the pins c b e s"
         if re.search(rf"unknown subckt:? {FIRST} ", cause):
             hint = "" if self.device.section else "; if it lies in a .lib section, name the section"
             cause = f"there is no subcircuit {name}{hint}"
-        elif all(re.search("too (few|many) param", error.cause, re.IGNORECASE) for error in errors):
-            cause = f"{name} must have the pins c b e s"
         raise NetlistError(cause, self.device.library)
 
     def _find_rise_node(self) -> str | None:

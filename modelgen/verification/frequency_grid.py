@@ -33,6 +33,11 @@ class FrequencyGrid:
         start = low * 10 ** (-2 / PER_DECADE)
         return cls(False, PER_DECADE, start, start * 10 ** ((steps + 0.01) / PER_DECADE))
 
+    @property
+    def sweep(self) -> str:
+        """The arguments of ngspice's `ac` and `sp`."""
+        return f"{'lin' if self.linear else 'dec'} {self.count} {self.start!r} {self.stop!r}"
+
     def resample(self, simulated: Floats, s: Complexes, wanted: Floats) -> Complexes:
         """Carry `s` (N, F, 2, 2) from the `simulated` frequencies to the `wanted` ones."""
         if self.linear:

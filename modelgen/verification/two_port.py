@@ -1,15 +1,15 @@
 """DC and S-parameters of a subcircuit in ngspice, each bias from a cold start."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from modelgen.measurements.dataset import Polarity, ProbeResistance, Sweep
-from modelgen.measurements.twoport import y_to_s
-from modelgen.physics import Floats, Mask
+from modelgen.physics import Z0, Floats, Mask
 from modelgen.simulators import ngspice
-from modelgen.simulators.ngspice import Failure, Job
+from modelgen.simulators.ngspice import Failure, Job, Result
 from modelgen.verification.bench import Bench, Deck
 from modelgen.verification.biases import Biases, solve_sweeps
 from modelgen.verification.device import DeviceUnderTest
@@ -25,7 +25,13 @@ RISE_LIMITS = (-1.0, 1000.0)  # K; a solution outside is an artefact of the equa
 # after 10 µs of transient, settled or not.
 NEWTON_ONLY, EVERY_WAY = "optran 1 0 0 0 0 0", "optran 1 1 1 0 0 0"
 NEWTON_TIME_LIMIT = 0.05  # s; a hundred iterations of VBIC take a few milliseconds
+S_VECTORS = ("frequency", "s_1_1", "s_1_2", "s_2_1", "s_2_2")
 SOURCES = {"vbe": "vb", "ib": "ib", "ie": "ie"}
+
+
+class _Point(NamedTuple):
+    dc: dict[str, float]
+    result: Result
 
 
 @dataclass(frozen=True)
@@ -47,7 +53,7 @@ class TwoPort:
     def sign(self) -> float:
         return 1.0 if self.polarity == "npn" else -1.0
 
-    def deck(self, biases: Biases, read_cards: bool = False) -> Deck:
+    def deck(self, biases: Biases, with_ports: bool = False, read_cards: bool = False) -> Deck:
         leads = ProbeResistance(*(self.copies * r for r in (self.probe.base, self.probe.collector, self.probe.emitter)))
         return self.bench.deck(
             "benches/two_port",
@@ -55,6 +61,7 @@ class TwoPort:
             read_cards=read_cards,
             drive=biases.forced,
             probe=leads,
+            z0=Z0 * self.copies if with_ports else None,
             options=self.options,
             parallel=self.parallel,
             neighbour=self.neighbour and [self.sign * volts for volts in self.neighbour],
@@ -71,88 +78,76 @@ class TwoPort:
         return solution
 
     def _solve(self, biases: Biases, frequency: Floats | None) -> SimulatedSweep:
-        hold = frequency is not None and (self.isothermal or ngspice.version() < HEATED_AC_FIXED_IN)
-        deck = self.deck(biases, read_cards=hold)
         base = self.sign * biases.value / (1 if biases.forced == "vbe" else self.copies)
-        settings = [
-            (f"alter {SOURCES[biases.forced]} dc={b:.12g}", f"alter vc dc={c:.12g}", f"alter vs dc={s:.12g}")
-            for b, c, s in zip(base, self.sign * biases.vce, self.sign * biases.vse, strict=True)
-        ]
-        points, failures = self._operating_points(deck, settings, biases.forced)
+        settings = {
+            k: (f"alter {SOURCES[biases.forced]} dc={b:.12g}", f"alter vc dc={c:.12g}", f"alter vs dc={s:.12g}")
+            for k, (b, c, s) in enumerate(zip(base, self.sign * biases.vce, self.sign * biases.vse, strict=True))
+        }
+        grid = None if frequency is None else FrequencyGrid.covering(frequency)
+        hold = grid is not None and (self.isothermal or ngspice.version() < HEATED_AC_FIXED_IN)
+        deck = self.deck(biases, with_ports=grid is not None, read_cards=hold)
+        hold = hold and bool(deck.workarounds.thermal_vectors)
+        points, failures = self._operating_points(deck, settings, biases.forced, None if hold else grid)
+        if grid is not None and hold:
+            held = [(*settings[k], *deck.workarounds.held_at(point.dc)) for k, point in points.items()]
+            jobs = [Job(f"sp {grid.sweep}", S_VECTORS, commands, self.time_limit) for commands in held]
+            for k, result in zip(list(points), deck.run(jobs, first=(EVERY_WAY,)), strict=True):
+                points[k] = _Point(points[k].dc, result)
+                if not result.ok:
+                    failures[k] = f"{result.failure} in AC"
+                    del points[k]
 
         solution = SimulatedSweep.blank(len(biases), frequency)
-        for index, point in points.items():
-            solution.vbe[index] = self.sign * point["v(base)"]
-            solution.ib[index] = -self.sign * self.copies * point["i(vb)"]
-            solution.ic[index] = -self.sign * self.copies * point["i(vc)"]
-            solution.rise[index] = point.get(f"v({self.bench.rise_node})", np.nan)
-        if biases.forced == "ib":
-            solution.ib[solution.solved] = biases.value[solution.solved]
-        if frequency is not None:
-            held = {k: (*settings[k], *(deck.workarounds.held_at(points[k]) if hold else ())) for k in sorted(points)}
-            failures |= self._fill_s(solution, deck, held, frequency)
+        for k, (dc, _) in points.items():
+            solution.vbe[k] = self.sign * dc["v(base)"]
+            solution.ib[k] = biases.value[k] if biases.forced == "ib" else -self.sign * self.copies * dc["i(vb)"]
+            solution.ic[k] = -self.sign * self.copies * dc["i(vc)"]
+            solution.rise[k] = dc.get(f"v({self.bench.rise_node})", np.nan)
+        if points and grid is not None and frequency is not None and solution.s is not None:
+            table = np.array([[point.result[name] for name in S_VECTORS] for point in points.values()])
+            s = np.moveaxis(table[:, 1:], 1, -1).reshape(len(points), -1, 2, 2)
+            solution.s[list(points)] = grid.resample(table[0, 0].real, s, frequency)
         return solution.without(failures)
 
     def _operating_points(
-        self, deck: Deck, settings: Sequence[tuple[str, ...]], forced: str
-    ) -> tuple[dict[int, dict[str, float]], dict[int, str]]:
-        """Return the values at each solved point, and the reason for each of the others."""
+        self, deck: Deck, settings: Mapping[int, tuple[str, ...]], forced: str, grid: FrequencyGrid | None
+    ) -> tuple[dict[int, _Point], dict[int, str]]:
+        """Return each solved point, with its S-parameters if there is a grid, and the reason for each other one."""
         own_rise = [f"v({self.bench.rise_node})"] if self.bench.rise_node else []
         rises = tuple(dict.fromkeys([*own_rise, *deck.workarounds.thermal_vectors]))
-        vectors = ("v(base)", "i(vb)", "i(vc)", *rises)
-        # Stepping is slow where it is hopeless, as above the ceiling of ngspice 39, so it comes last.
-        lifts = LIFTS if deck.workarounds.can_lift else ()
-        attempts = [(NEWTON_ONLY, lift) for lift in (0.0, *lifts)] if lifts else []
-        if self.patient or forced != "vbe" or not lifts:
-            attempts.append((EVERY_WAY, 0.0))
-        if self.patient and lifts:
-            attempts.append((EVERY_WAY, lifts[0]))
-        points: dict[int, dict[str, float]] = {}
-        failures = dict.fromkeys(range(len(settings)), "")
-        for method, lift in attempts:
+        analysis, plot, more = ("op", "", ()) if grid is None else (f"sp {grid.sweep}", "op1.", S_VECTORS)
+        names = ("v(base)", "i(vb)", "i(vc)", *rises)
+        vectors = (*(plot + name for name in names), *more)
+        points: dict[int, _Point] = {}
+        failures = dict.fromkeys(settings, "")
+        for method, lift in self._attempts(deck, forced):
             asked = list(failures)
             limit = min(self.time_limit, NEWTON_TIME_LIMIT) if method == NEWTON_ONLY else self.time_limit
-            jobs = [Job("op", vectors, settings[k], limit) for k in asked]
+            jobs = [Job(analysis, vectors, settings[k], limit) for k in asked]
             results = deck.run(jobs, first=(method, *(deck.workarounds.lifted(lift) if lift else ())))
-            for index, result in zip(asked, results, strict=True):
-                point = {name: float(vector[0]) for name, vector in result.vectors.items()}
-                if lift and result.ok:
-                    point |= {name: point[name] + lift for name in deck.workarounds.thermal_vectors}
-                    if max(point[name] for name in rises) <= RISE_CEILING:
-                        continue  # ngspice has to find this one unaided
-                if result.failure is not None:
-                    failures[index] = str(result.failure)
-                elif not all(RISE_LIMITS[0] < point[name] < RISE_LIMITS[1] for name in own_rise or rises):
-                    failures[index] = "thermal runaway"
+            for k, result in zip(asked, results, strict=True):
+                if not result.ok:
+                    failures[k] = str(result.failure)
+                    continue
+                dc = {name: float(result[plot + name][0]) for name in names}
+                dc |= {name: dc[name] + lift for name in deck.workarounds.thermal_vectors}
+                if lift and max(dc[name] for name in rises) <= RISE_CEILING:
+                    continue  # ngspice has to find this one unaided
+                if all(RISE_LIMITS[0] < dc[name] < RISE_LIMITS[1] for name in own_rise or rises):
+                    points[k] = _Point(dc, result)
+                    del failures[k]
                 else:
-                    points[index] = point
-                    del failures[index]
+                    failures[k] = "thermal runaway"
         return points, failures
 
-    def _fill_s(
-        self, solution: SimulatedSweep, deck: Deck, settings: dict[int, tuple[str, ...]], frequency: Floats
-    ) -> dict[int, str]:
-        """Drive each port in turn at each solved bias. Return the failures."""
-        grid = FrequencyGrid.covering(frequency)
-        analysis = f"ac {'lin' if grid.linear else 'dec'} {grid.count} {grid.start!r} {grid.stop!r}"
-        vectors = ("frequency", "i(vb)", "i(vc)")
-        jobs = []
-        for setting in settings.values():
-            jobs.append(Job(analysis, vectors, (*setting, "alter vb acmag=1", "alter vc acmag=0"), self.time_limit))
-            jobs.append(Job(analysis, vectors, ("alter vb acmag=0", "alter vc acmag=1"), self.time_limit))
-        results = deck.run(jobs, first=(EVERY_WAY,))
-        failures, y = {}, {}
-        for index, *ports in zip(settings, results[::2], results[1::2], strict=True):
-            if failure := ports[0].failure or ports[1].failure:
-                failures[index] = f"{failure} in AC"
-            else:
-                y[index] = [[port[current] for port in ports] for current in vectors[1:]]
-                simulated = ports[0]["frequency"].real
-        if y:
-            assert solution.s is not None
-            s = y_to_s(-self.copies * np.moveaxis(np.array(list(y.values())), -1, 1))
-            solution.s[list(y)] = grid.resample(simulated, s, frequency)
-        return failures
+    def _attempts(self, deck: Deck, forced: str) -> list[tuple[str, float]]:
+        """List methods and lifts. Stepping is slow where it is hopeless, as above ngspice 39's ceiling."""
+        if not deck.workarounds.can_lift:
+            return [(EVERY_WAY, 0.0)]
+        attempts = [(NEWTON_ONLY, lift) for lift in (0.0, *LIFTS)]
+        if self.patient or forced != "vbe":
+            attempts.append((EVERY_WAY, 0.0))
+        return [*attempts, (EVERY_WAY, LIFTS[0])] if self.patient else attempts
 
     def with_params(self, **params: float) -> "TwoPort":
         return replace(self, bench=self.bench.with_params(**params))

@@ -1,0 +1,67 @@
+"""Whether the files that were emitted say what the fit meant: each simulator against the engine."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+
+import numpy as np
+
+from modelgen.devices.parameter_set import ParameterSet
+from modelgen.devices.registry import MODELS
+from modelgen.engine import dc
+from modelgen.engine.ac import SmallSignal
+from modelgen.engine.circuit import Biases, Circuit
+from modelgen.errors import SetupError
+from modelgen.measurements.dataset import BiasRange, Dataset, Drive, Geometry, Sweep
+from modelgen.measurements.twoport import y_to_s
+from modelgen.verification.bench import Bench
+from modelgen.verification.biases import solve_sweeps
+from modelgen.verification.crosscheck import compare_sweeps, sample_sweeps
+from modelgen.verification.results import Check, SimulatedSweep
+from modelgen.verification.two_port import TwoPort
+from modelgen.verification.vacask_bench import VacaskTwoPort, verilog_a_device
+
+
+def geometry_params(parameters: ParameterSet, geometry: Geometry | None) -> dict[str, float]:
+    """Return the instance parameters that select this size."""
+    known = parameters.sizing.ranges if parameters.sizing and geometry else ()
+    return {name: value for name, value in asdict(geometry or Geometry()).items() if name in known and value}
+
+
+def engine_sweep(circuit: Circuit, sweep: Sweep) -> SimulatedSweep:
+    """Solve a sweep in the engine."""
+    biases = Biases.of(sweep)
+    points = dc.solve(circuit, biases)
+    unknowns = np.where(points.solved[:, None], points.unknowns, 0.0)
+    s = None
+    if sweep.frequency is not None:
+        s = y_to_s(SmallSignal(circuit, biases, unknowns, np.tile(sweep.frequency, (len(sweep), 1))).y)
+    rise = np.zeros(len(sweep)) if circuit.graph.thermal is None else unknowns[:, circuit.graph.thermal]
+    solution = SimulatedSweep(*dc.terminal_values(circuit, unknowns), rise, s)
+    return solution.without(dict.fromkeys(np.flatnonzero(~points.solved).tolist(), "no convergence in the engine"))
+
+
+def _samples(parameters: ParameterSet, model: str, dataset: Dataset, bias_range: BiasRange) -> list[Sweep]:
+    sweeps = [sweep for sweep in sample_sweeps(dataset, bias_range) if sweep.drive is not Drive.IC]
+    if not MODELS[model].self_heating:  # the engine holds the macro-model's capacitances at tnom
+        sweeps = [sweep for sweep in sweeps if sweep.s is None or abs(sweep.temperature - parameters.tnom) < 1]
+    return [replace(sweep, vse=np.nan_to_num(sweep.vse)) for sweep in sweeps]
+
+
+def agreement_checks(
+    parameters: ParameterSet, model: str, bench: Bench, module: str | None, dataset: Dataset, bias_range: BiasRange
+) -> list[Check]:
+    """Compare ngspice, and VACASK on the text of the Verilog-A `module` if there is one, with the engine."""
+    sweeps: Sequence[Sweep] = _samples(parameters, model, dataset, bias_range)
+    circuit = Circuit.of(MODELS[model], parameters.instance(model, dataset.geometry, dataset.copies), parameters.tnom)
+    engine = [engine_sweep(circuit, sweep) for sweep in sweeps]
+    spice = solve_sweeps(TwoPort(bench, dataset.polarity, dataset.copies).solve, sweeps)
+    checks = [compare_sweeps("ngspice agrees with the engine", engine, spice)]
+    if module is not None:
+        name = "Verilog-A in VACASK agrees with the engine"
+        try:
+            device = verilog_a_device(module, f"{parameters.name}_{model}", geometry_params(parameters, dataset.geometry))
+            compiled = solve_sweeps(VacaskTwoPort(device, dataset.polarity, dataset.copies).solve, sweeps)
+            checks.append(compare_sweeps(name, engine, compiled))
+        except SetupError as error:
+            checks.append(Check.judge(name, False, f"not run: {error}"))
+    return checks
