@@ -129,9 +129,7 @@ class Equations:
                 else:
                     body.append(replace(definition, value=value))
             stages.append(Stage(part.title, tuple(body)))
-        branches = [
-            replace(b, current=reduced(b.current), charge=reduced(b.charge)) for b in self.branches
-        ]
+        branches = [replace(b, current=reduced(b.current), charge=reduced(b.charge)) for b in self.branches]
         leads = [
             replace(lead, resistance=reduced(lead.resistance), inductance=reduced(lead.inductance))
             for lead in self.leads

@@ -131,7 +131,15 @@ EQUATIONS = Equations(
     ),
     leads=parasitics.leads("rbx_t", "rcx_t", "re_t"),
 )
-MODEL = Model("vbic", "VBIC with self-heating", TABLE, EQUATIONS, EFFECTS, (1.6, 1.2, 1.5, 1.3, 1.3, 1, 1.2, 1.5), (("nei", "nen"),))
+MODEL = Model(
+    "vbic",
+    "VBIC with self-heating",
+    TABLE,
+    EQUATIONS,
+    EFFECTS,
+    (1.6, 1.2, 1.5, 1.3, 1.3, 1, 1.2, 1.5),
+    (("nei", "nen"),),
+)
 
 
 def rereference(values: Mapping[str, float], temperature: float) -> dict[str, float]:

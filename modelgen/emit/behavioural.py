@@ -76,7 +76,9 @@ def _voltage(start: str, end: str) -> str:
     return f"v({start})" if end == GROUND else f"v({start},{end})"
 
 
-def behaviour(model: Model, entries: Mapping[str, Entry], nominal: Mapping[str, float], tnom: float, sign: int) -> Behaviour:
+def behaviour(
+    model: Model, entries: Mapping[str, Entry], nominal: Mapping[str, float], tnom: float, sign: int
+) -> Behaviour:
     """Translate `model`. `nominal` holds typical values, and `sign` is -1 for a pnp."""
     zeros = {name for name, entry in entries.items() if entry.value == 0}
     switches: dict[str, Expression] = {name: float(nominal[name]) for name in entries}
@@ -130,15 +132,22 @@ def behaviour(model: Model, entries: Mapping[str, Entry], nominal: Mapping[str, 
         match b.charge:
             case 0.0:
                 pass
-            case Call("*", (str(value), str(probe))) if value in entries and equations.probes.get(probe) == (b.start, b.end):
+            case Call("*", (str(value), str(probe))) if value in entries and equations.probes.get(probe) == (
+                b.start,
+                b.end,
+            ):
                 capacitors.append(Source(label, b.start, b.end, f"mult*{value}"))
             case _:
                 charges.append(Source(label, b.start, b.end, written(b.charge, b.start, CHARGE_SCALE)))
     leads, noise = [], []
     for lead in equations.leads:
-        leads.append(Source(lead.pin, lead.pin, f"{lead.pin}1", "" if lead.inductance == 0 else f"{lead.inductance}/mult"))
+        leads.append(
+            Source(lead.pin, lead.pin, f"{lead.pin}1", "" if lead.inductance == 0 else f"{lead.inductance}/mult")
+        )
         conductance = SYNTAX.write(substitute(Call("/", ("mult", lead.resistance)), scope))
-        currents.append(Source(f"r{lead.pin}", f"{lead.pin}1", lead.inner, f"v({lead.pin}1,{lead.inner})*{conductance}"))
+        currents.append(
+            Source(f"r{lead.pin}", f"{lead.pin}1", lead.inner, f"v({lead.pin}1,{lead.inner})*{conductance}")
+        )
     for source in equations.noise:
         if source.flicker_exponent is None and source.density != 0:
             # A 1 ohm resistor gives 4kT V^2/Hz, which the source scales to the density wanted.

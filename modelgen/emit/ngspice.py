@@ -50,7 +50,9 @@ def _behavioural(parameters: ParameterSet, model: str, variation: Variation) -> 
     values = entries(parameters, model, variation)
     return render(
         "ngspice/behavioural.j2",
-        subcircuit=replace(SUBCIRCUITS[model](parameters, NOMINAL), derived=geometry_steps(parameters) + variation.derived),
+        subcircuit=replace(
+            SUBCIRCUITS[model](parameters, NOMINAL), derived=geometry_steps(parameters) + variation.derived
+        ),
         title=MODELS[model].title,
         behaviour=behaviour(MODELS[model], values, parameters.instance(model), parameters.tnom, sign),
         charge_scale=CHARGE_SCALE,
@@ -74,11 +76,16 @@ def _usage(parameters: ParameterSet) -> list[str]:
     for model in parameters.models:
         lines.append(f"  {f'{name}_{model}':<{len(name) + 10}} {MODELS[model].title}")
         if MODELS[model].self_heating:
-            lines.append(f"  {f'{name}_{model}_t':<{len(name) + 10}} the same, with a fifth pin: the temperature rise, 1 V/K")
+            lines.append(
+                f"  {f'{name}_{model}_t':<{len(name) + 10}} the same, with a fifth pin: the temperature rise, 1 V/K"
+            )
     return [
         *lines,
         "Instance parameters",
-        *(["  nx, le, we   fingers, and their length and width in metres, where listed above"] * bool(parameters.sizing)),
+        *(
+            ["  nx, le, we   fingers, and their length and width in metres, where listed above"]
+            * bool(parameters.sizing)
+        ),
         "  mult         transistors in parallel; use it in place of m",
         "  dtemp        offset from the circuit's temperature, K",
         "  selft        0 switches self-heating off",
@@ -95,7 +102,9 @@ def _release_notes(parameters: ParameterSet, others: list[float]) -> list[str]:
             + "Up to 42 its AC analysis takes the charges at ambient temperature, so fT is too high at high power."
         )
         if parameters.models["vbic"].values["td"]:
-            notes.append("VBIC's td is ignored up to ngspice 42 and stalls a transient in 43 and 44: set excess_phase=0.")
+            notes.append(
+                "VBIC's td is ignored up to ngspice 42 and stalls a transient in 43 and 44: set excess_phase=0."
+            )
     if "hbt" in parameters.models and parameters.models["hbt"].values["kf"]:
         notes.append(f"The behavioural {name}_hbt leaves out flicker noise; the Verilog-A module has it.")
     return notes

@@ -62,7 +62,9 @@ def _surroundings(values: Mapping[str, Entry], substrate: bool) -> tuple[list[El
     if substrate:
         inner["s"], capacitors["csub"] = "s1", ("s", "s1")
         elements.append(Element("resistor", "sub", ("s", "s1"), values["rsub"].value))
-    elements += [Element("capacitor", n[1:], nodes, values[n].value) for n, nodes in capacitors.items() if values[n].value != 0]
+    elements += [
+        Element("capacitor", n[1:], nodes, values[n].value) for n, nodes in capacitors.items() if values[n].value != 0
+    ]
     return elements, inner
 
 
@@ -83,7 +85,11 @@ def vbic_subcircuit(parameters: ParameterSet, variation: Variation = NOMINAL) ->
     device = Card(f"{parameters.name}_vbic_card", "vbic", tuple(card))
     elements.append(Element("device", "1", (*(inner[pin] for pin in PINS), "dt"), card=device))
     return Subcircuit(
-        f"{parameters.name}_vbic", (*PINS, "dt"), instance, tuple(elements), geometry_steps(parameters) + variation.derived
+        f"{parameters.name}_vbic",
+        (*PINS, "dt"),
+        instance,
+        tuple(elements),
+        geometry_steps(parameters) + variation.derived,
     )
 
 
@@ -120,7 +126,12 @@ def macro_subcircuit(parameters: ParameterSet, variation: Variation = NOMINAL) -
         Element("resistor", "bx", (inner["b"], "bx"), formulas["rbx"]),
         Element("resistor", "c", (inner["c"], "cx"), formulas["rc"]),
         Element("resistor", "e", (inner["e"], "ei"), formulas["re"]),
-        Element("device", "1", ("cx", "bx", "ei", inner["s"]), card=Card(f"{parameters.name}_macro_bjt", "bjt", (tnom, *rows))),
+        Element(
+            "device",
+            "1",
+            ("cx", "bx", "ei", inner["s"]),
+            card=Card(f"{parameters.name}_macro_bjt", "bjt", (tnom, *rows)),
+        ),
     ]
     if formulas["ise2"] != 0:
         elements.append(diode("ep", "bx", "ei", "perimeter", is_="ise2", n="ne2"))
@@ -144,7 +155,9 @@ def module_subcircuit(parameters: ParameterSet, variation: Variation = NOMINAL) 
     overrides = tuple(Entry(name, value) for name, value in variation.values.items())
     device = Element("device", "1", (*PINS, "dt"), card=Card(f"{parameters.name}_hbt_card", "module", overrides))
     derived = geometry_steps(parameters) + variation.derived if variation.derived else ()
-    return Subcircuit(f"{parameters.name}_hbt", (*PINS, "dt"), instance_parameters(parameters, "hbt"), (device,), derived)
+    return Subcircuit(
+        f"{parameters.name}_hbt", (*PINS, "dt"), instance_parameters(parameters, "hbt"), (device,), derived
+    )
 
 
 SUBCIRCUITS: dict[str, Callable[[ParameterSet, Variation], Subcircuit]] = {

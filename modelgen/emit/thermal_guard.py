@@ -43,7 +43,9 @@ def thermal_guard(parameters: ParameterSet) -> ThermalGuard | None:
     _, ib, ic = (column[k : k + 1] for column in dc.terminal_values(heated, points.unknowns))
     held = Circuit.of(vbic.MODEL, values | {"rth": 0.0}, parameters.tnom)
     forced = np.array([DRIVES.index(Drive.IC)])
-    cooler = dc.solve(held, Biases(forced, vbe[k : k + 1], vce[:1], zero[:1], ib, ic, zero[:1] + parameters.tnom + CEILING))
+    cooler = dc.solve(
+        held, Biases(forced, vbe[k : k + 1], vce[:1], zero[:1], ib, ic, zero[:1] + parameters.tnom + CEILING)
+    )
     if not cooler.solved[0]:
         return None
     cool_vbe, cool_ib, _ = dc.terminal_values(held, cooler.unknowns)

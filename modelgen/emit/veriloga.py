@@ -22,7 +22,9 @@ def _statements(target: str, formula: Expression, indent: int) -> list[str]:
     """Write one assignment; a choice at its top becomes an if, and a long line breaks before an operator."""
     if isinstance(formula, Call) and formula.name == "if":
         test, when_true, when_false = formula.arguments
-        yes, no = (["    " + line for line in _statements(target, part, indent + 4)] for part in (when_true, when_false))
+        yes, no = (
+            ["    " + line for line in _statements(target, part, indent + 4)] for part in (when_true, when_false)
+        )
         return [f"if ({SYNTAX.write(test)})", *yes, "else", *no]
     lines, rest = [], f"{target} = {SYNTAX.write(formula)};"
     while len(rest) + indent > LINE_WIDTH:
@@ -47,11 +49,18 @@ def module(parameters: ParameterSet) -> str:
     equations = model.equations
     steps = geometry_steps(parameters)
     sized = [row for row in model.table if row.scaling and steps]
-    rename: dict[str, Expression] = {row.name: f"{row.name}_g" for row in sized} | {n: f"`{n.upper()}" for n in CONSTANTS}
+    rename: dict[str, Expression] = {row.name: f"{row.name}_g" for row in sized} | {
+        n: f"`{n.upper()}" for n in CONSTANTS
+    }
     sizes = [Definition(step.name, step.value) for step in steps]
-    sizes += [Definition(f"{row.name}_g", scaled(row, row.name, stored.values, {s.name[1:]: s.name for s in steps})) for row in sized]
+    sizes += [
+        Definition(f"{row.name}_g", scaled(row, row.name, stored.values, {s.name[1:]: s.name for s in steps}))
+        for row in sized
+    ]
     stages = [Stage("Geometry", tuple(sizes))] * bool(sizes)
-    stages += [replace(s, body=tuple(replace(d, value=substitute(d.value, rename)) for d in s.body)) for s in equations.stages]
+    stages += [
+        replace(s, body=tuple(replace(d, value=substitute(d.value, rename)) for d in s.body)) for s in equations.stages
+    ]
 
     def electrical(node: str) -> bool:
         return equations.nodes.get(node) != GROUND

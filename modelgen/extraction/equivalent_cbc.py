@@ -37,8 +37,10 @@ def equivalent_cbc(bench: Bench, values: Values) -> StepResult:
     low, high = max(vbe_low - vce_high, measured[0]), min(vbe_high - vce_low, measured[-1])
     voltage = np.linspace(*((low, high) if high - low > 0.3 else (measured[0], measured[-1])), 41)
     junction = np.interp(voltage, measured, capacitance) - values["cbco"]
-    cjc, vjc, mjc = fit_equal_charge(voltage, junction, values["vjc"])
+    cjc, vjc, mjc = fit_equal_charge(voltage, junction, values["pc"])
     fitted = cjc * (1 - voltage / vjc) ** -mjc
-    note = f"Equal charge from Vbc = {voltage[0]:.2f} to {voltage[-1]:.2f} V; RMS error {np.std(fitted - junction):.2g} F."
+    note = (
+        f"Equal charge from Vbc = {voltage[0]:.2f} to {voltage[-1]:.2f} V; RMS error {np.std(fitted - junction):.2g} F."
+    )
     line = evidence("Charge-equivalent Cbc", "Vbc (V)", "C (F)", voltage, junction, fitted)
     return StepResult(NAME, {"cjc": cjc, "vjc": vjc, "mjc": mjc, "cbco": values["cbco"]}, note, (line,))

@@ -32,7 +32,9 @@ class JointFit:
         """Move the free parameters that `only` accepts."""
         variables = Variables([self._in_order(row) for row in self.free if only(row)], self.prior)
         problem = Problem(self.model, structures, self.tnom, self.values, variables, [row.name for row in self.free])
-        optimum = minimise(problem, problem.independent, variables.at(self.values), (variables.lower, variables.upper), iterations)
+        optimum = minimise(
+            problem, problem.independent, variables.at(self.values), (variables.lower, variables.upper), iterations
+        )
         if optimum is None:
             raise ExtractionError(
                 f"the {self.model.name} model has no operating point at the measured biases; "

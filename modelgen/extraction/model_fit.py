@@ -56,7 +56,9 @@ def fit_model(plan: Plan, name: str) -> ModelValues:
 
 def structures(plan: Plan, model: Model, max_power: float | None, rf: bool) -> list[Structure]:
     request = plan.request
-    weights = {name: request.weights.get(name, 1.0) / usual for name, usual in zip(FIGURES, model.coarseness, strict=True)}
+    weights = {
+        name: request.weights.get(name, 1.0) / usual for name, usual in zip(FIGURES, model.coarseness, strict=True)
+    }
     return [
         Structure(
             observe(dataset, _range_for(plan, dataset, max_power), weights, rf),
@@ -113,7 +115,9 @@ def start_fit(plan: Plan, model: Model) -> tuple[JointFit, set[str], set[str]]:
         owner, _, dimension = row.name.rpartition("_")
         if owner:
             return dimension in varied and is_free(table[owner])
-        return row.needs in plan.needs and row.name not in idle | kept and not (row.logarithmic and not values[row.name])
+        return (
+            row.needs in plan.needs and row.name not in idle | kept and not (row.logarithmic and not values[row.name])
+        )
 
     free = [row for row in table.values() if is_free(row)]
     for row in model.table:

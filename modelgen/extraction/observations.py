@@ -117,8 +117,12 @@ def observe(dataset: Dataset, bias_range: BiasRange, emphasis: Mapping[str, floa
     capacitances = _capacitances(found, dataset, rf)
     _scored_dc(found, dataset, bias_range)
     _supporting_dc(found, dataset, bias_range)
-    point, quantity, measured, floor, group = (list(column) for column in zip(*found.rows, strict=True)) if found.rows else [[]] * 5
-    terms = Terms(np.array(point, int), np.array(quantity, int), np.array(measured), np.array(floor), np.array(group, dtype=str))
+    point, quantity, measured, floor, group = (
+        (list(column) for column in zip(*found.rows, strict=True)) if found.rows else [[]] * 5
+    )
+    terms = Terms(
+        np.array(point, int), np.array(quantity, int), np.array(measured), np.array(floor), np.array(group, dtype=str)
+    )
     counts = Counter(group)
     hot, cold, judged = (round(spectra.members[m].sum()) for m in (~spectra.cold, spectra.cold, spectra.ft > 0))
     counts.update(s_hot=4 * FREQUENCIES * hot, s_cold=4 * FREQUENCIES * cold, ft=judged, fmax=judged)
@@ -243,7 +247,14 @@ def _spectrum(
         ft, fmax = map(float, spot_ft_fmax(frequency[spot], s_to_y(s[spot])))
         if not ft > band.lowest_ft:
             ft = fmax = np.nan
-    return np.append(frequency[picked], centre), s[picked], s_scale(s[np.abs(frequency[:, None] - np.linspace(frequency[0], frequency[-1], 16)).argmin(axis=0)]), sweep.kind is Kind.COLD_S, ft, fmax
+    return (
+        np.append(frequency[picked], centre),
+        s[picked],
+        s_scale(s[np.abs(frequency[:, None] - np.linspace(frequency[0], frequency[-1], 16)).argmin(axis=0)]),
+        sweep.kind is Kind.COLD_S,
+        ft,
+        fmax,
+    )
 
 
 def _capacitances(found: _Collector, dataset: Dataset, rf: bool) -> Capacitances:

@@ -10,6 +10,7 @@ from modelgen.devices.materials import MATERIALS, Material
 from modelgen.devices.parameter import Needs
 from modelgen.errors import ExtractionError, InputError
 from modelgen.extraction.coverage import covered_needs
+from modelgen.extraction.equivalent_cbc import equivalent_cbc
 from modelgen.extraction.layout_resistance import layout_resistances
 from modelgen.extraction.material_inference import infer_material
 from modelgen.extraction.olavsbraten.bench import Bench
@@ -59,6 +60,8 @@ def make_plan(request: Request) -> Plan:
         )
     layout = _layout(request, reference)
     direct = extract_directly(bench, layout)
+    step = equivalent_cbc(bench, direct.values)
+    direct.results[step.name] = step
     if layout:
         pairs = ", ".join(f"{name} {layout[name]:.3g} ohm against {direct.values[name]:.3g}" for name in layout)
         step = StepResult("14. Resistances from the layout", layout, f"Layout against the direct steps: {pairs}.")

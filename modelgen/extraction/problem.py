@@ -42,7 +42,13 @@ class _Anchor:
 
 class Problem:
     def __init__(
-        self, model: Model, structures: Sequence[Structure], tnom: float, held: Mapping[str, float], free: Variables, varied: Sequence[str]
+        self,
+        model: Model,
+        structures: Sequence[Structure],
+        tnom: float,
+        held: Mapping[str, float],
+        free: Variables,
+        varied: Sequence[str],
     ) -> None:
         self._model, self._structures, self._tnom, self._held, self._free = model, structures, tnom, held, free
         self._varied = varied  # kept in the graph even while zero, so that one graph serves every stage
@@ -91,7 +97,11 @@ class Problem:
     def _evaluate(self, index: int, z: Floats) -> tuple[Floats, Callable[[], Floats]] | None:
         seen, anchor = self._structures[index].seen, self._anchors[index]
         circuit, chain = self._circuit(self._structures[index], z)
-        start = None if anchor is None else anchor.unknowns + anchor.shift @ (anchor.chain @ (z - anchor.z)).astype(np.float32)
+        start = (
+            None
+            if anchor is None
+            else anchor.unknowns + anchor.shift @ (anchor.chain @ (z - anchor.z)).astype(np.float32)
+        )
         points = dc.solve(circuit, seen.biases, start)
         before = self._solved[index]
         if not points.solved.any() or (before is not None and (before & ~points.solved).any()):

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from modelgen.devices import hbt, macro, parasitics
 from modelgen.devices.materials import Material
 from modelgen.devices.parameter import Needs
-from modelgen.extraction.equivalent_cbc import equivalent_cbc
+from modelgen.extraction import equivalent_cbc
 from modelgen.extraction.olavsbraten.priors import top_current
 from modelgen.extraction.olavsbraten.sequence import DirectExtraction
 
@@ -105,8 +105,7 @@ def macro_seed(direct: DirectExtraction, needs: set[Needs]) -> Seed:
     values |= {"br": values["isr"] / card["ibci"] * math.exp(middle / card["nr"] - middle / card["nci"])}
     values |= {"eg": card["ea"], "xti": card["xis"], "xtb": (card["ea"] - card["eaie"]) / bench.vt}
     values |= {"cjc": junction, "xcjc": card["cjc"] / junction if junction else 0.3, "ptf": 25.0 * bool(card["tf"])}
-    step = equivalent_cbc(bench, values)
-    direct.results[step.name] = step
+    step = direct.results[equivalent_cbc.NAME]
     return Seed(values | step.values, seed.measured | step.values.keys(), frozenset(step.values))
 
 

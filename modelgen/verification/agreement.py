@@ -59,7 +59,9 @@ def agreement_checks(
     if module is not None:
         name = "Verilog-A in VACASK agrees with the engine"
         try:
-            device = verilog_a_device(module, f"{parameters.name}_{model}", geometry_params(parameters, dataset.geometry))
+            device = verilog_a_device(
+                module, f"{parameters.name}_{model}", geometry_params(parameters, dataset.geometry)
+            )
             compiled = solve_sweeps(VacaskTwoPort(device, dataset.polarity, dataset.copies).solve, sweeps)
             checks.append(compare_sweeps(name, engine, compiled))
         except SetupError as error:

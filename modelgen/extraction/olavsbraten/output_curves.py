@@ -94,7 +94,9 @@ def _gain_against_heating(name: str, bench: Bench, values: Values) -> StepResult
         return skipped(name, "Gummel plots at two or more temperatures")
     inverse = 1 / bench.vt - 1 / thermal_voltage(bench.tnom) / (1 + values["rth"] * curve.ic * curve.vce / bench.tnom)
     log = values["nei"] * np.log(curve.ib) - values["nf"] * np.log(curve.ic)
-    barrier, _, line = straight_line("Gain against self-heating", "q/kTnom - q/kT (1/V)", "n ln Ib - n ln Ic", inverse, log)
+    barrier, _, line = straight_line(
+        "Gain against self-heating", "q/kTnom - q/kT (1/V)", "n ln Ib - n ln Ic", inverse, log
+    )
     drive = "forced Ib" if curve.drive is Drive.IB else "forced Vbe"
     note = f"One temperature: only the base current's law is read, from self-heating under {drive}."
     return StepResult(name, {"eaie": values["ea"] + float(np.clip(barrier, -0.15, 0.15))}, note, (line,))

@@ -22,7 +22,9 @@ def geometric_rth(bench: Bench) -> float | None:
     drawn = bench.dataset.geometry
     if drawn is None or not drawn.le or not drawn.we:
         return None
-    finger = math.log(4 * max(drawn.le / drawn.we, 1)) / (math.pi * bench.material.conductivity * max(drawn.le, drawn.we))
+    finger = math.log(4 * max(drawn.le / drawn.we, 1)) / (
+        math.pi * bench.material.conductivity * max(drawn.le, drawn.we)
+    )
     return finger / (1 + 0.65 * (drawn.nx - 1)) / bench.dataset.copies
 
 

@@ -47,7 +47,7 @@ class DirectExtraction:
 
     @property
     def measured(self) -> set[str]:
-        return {name for result in self.results.values() for name in result.values}
+        return {name for result in self.results.values() for name in result.values} & self.values.keys()
 
 
 def repeat_dc_steps(card: DirectExtraction, held: Collection[str] = ()) -> StepResult:

@@ -1,0 +1,19 @@
+"""Extract the models' parameters into parameters.json, without a simulator."""
+
+import argparse
+
+from modelgen.cli.options import add_extraction_arguments, extraction_options
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_extraction_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    options = extraction_options(arguments)
+
+    from modelgen.pipeline.extract import extract
+
+    parameters = extract(arguments.input, arguments.out, **options)
+    print(*parameters.notes, f"Wrote {arguments.out / 'parameters.json'}, not yet verified.", sep="\n")
+    return 0

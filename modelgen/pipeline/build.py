@@ -1,0 +1,47 @@
+"""The whole job: measurements in, verified models and their evidence out."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from modelgen.devices.parameter_file import format_parameters
+from modelgen.emit.dialects import model_files
+from modelgen.files import write_files
+from modelgen.pipeline.extract import Choices, Progress, Span, check_output, fit_models, plan_for, silent
+from modelgen.pipeline.own_models import verify_models
+from modelgen.recipe.loading import load_recipe
+from modelgen.report.content import Build
+from modelgen.report.junit import junit_xml
+from modelgen.report.verification_json import verification_json
+from modelgen.simulators import ngspice
+
+
+def build(
+    input: Path | str,
+    out: Path | str,
+    *,
+    name: str | None = None,
+    models: Sequence[str] | None = None,
+    vbe: Span | None = None,
+    vce: Span | None = None,
+    jobs: int | None = None,
+    progress: Progress = silent,
+) -> Build:
+    """Extract, generate and verify, and write everything into `out` even if a limit is missed."""
+    choices = Choices(name, models, vbe, vce)
+    check_output(Path(out))
+    recipe = load_recipe(Path(input))
+    ngspice.start()
+    plan = plan_for(recipe, choices, progress)
+    simulator = f"ngspice {ngspice.version()}"  # a missing one is reported before the fit, not after
+    parameters = fit_models(recipe, plan, jobs, progress)
+    generated = model_files(parameters)
+    progress(f"Verifying in {simulator}")
+    datasets, direct = plan.request.datasets, plan.direct
+    verifications = verify_models(parameters, generated, datasets, recipe, jobs)
+    result = Build(parameters, datasets, verifications, direct.bench.dataset, direct.steps, direct.bench.small_signal)
+    progress("Writing the report")
+    files: dict[str, str | bytes] = {"parameters.json": format_parameters(parameters), **generated}
+    files["verification.json"] = verification_json(result.all_verifications)
+    files["junit.xml"] = junit_xml(result.all_verifications)
+    write_files(Path(out), files)
+    return result

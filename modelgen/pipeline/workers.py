@@ -1,0 +1,45 @@
+"""Run independent tasks on the machine's cores."""
+
+import multiprocessing
+import os
+import sys
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from typing import TypeVar
+
+from threadpoolctl import threadpool_limits
+
+from modelgen.errors import SetupError
+
+T = TypeVar("T")
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _single_threaded(task: Callable[[], T]) -> T:
+    # The matrices are small, and one thread also keeps the sums in one order, so results repeat exactly.
+    with threadpool_limits(1):
+        return task()
+
+
+def _end_with_parent() -> None:
+    if sys.platform == "linux":
+        import ctypes
+        import signal
+
+        ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG
+
+
+def run_tasks(tasks: Sequence[Callable[[], T]], jobs: int | None = None) -> list[T]:
+    """Return the results in order. Put the longest task first."""
+    count = min(jobs or core_count(), len(tasks))
+    if count <= 1 or sys.platform != "linux" or multiprocessing.current_process().daemon:
+        return [_single_threaded(task) for task in tasks]
+    with ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _end_with_parent) as pool:
+        try:
+            return list(pool.map(_single_threaded, tasks))
+        except BrokenProcessPool:
+            raise SetupError("a worker process was killed, perhaps for lack of memory; try --jobs 1") from None
