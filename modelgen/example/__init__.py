@@ -1,0 +1,1 @@
+"""The bundled example: a published GaAs HBT, and measurements simulated from it."""
