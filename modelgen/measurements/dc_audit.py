@@ -12,6 +12,7 @@ NOISE_MARGIN = 10.0
 PLATEAU_MARGIN = 5.0
 HIGHEST_FLOOR = 1e-5  # A
 SMALLEST_CURRENT = 1e-15
+DISAGREEMENT = 1.2
 
 
 def drop_compliance(record: Record, drive: Drive, findings: list[Finding]) -> Record:
@@ -158,3 +159,24 @@ def note_reversed_base_current(sweep: Sweep, findings: list[Finding]) -> None:
             f"{-sweep.vbc[reversed_].max():.2f} V; Ib is not scored beyond Vcb = 0.5 V"
         )
         findings.append(Finding(sweep.source, "reversed-base-current", "noted", message))
+
+
+def note_disagreements(sweeps: list[Sweep], findings: list[Finding]) -> None:
+    """Compare Ic wherever two files measured the same forward bias."""
+    seen: dict[tuple[float, float, float], tuple[str, float]] = {}
+    ratios: dict[tuple[str, str], list[float]] = {}
+    for sweep in sweeps:
+        if sweep.drive is not Drive.VBE or sweep.s is not None:
+            continue
+        forward = sweep.select(sweep.ic_ok & (sweep.ic > 1e-6) & (sweep.vce > 0.3))
+        for vbe, vce, ic in np.column_stack([forward.vbe.round(4), forward.vce.round(3), forward.ic]).tolist():
+            source, first = seen.setdefault((sweep.temperature, vbe, vce), (sweep.source, ic))
+            if source != sweep.source:
+                ratios.setdefault((source, sweep.source), []).append(ic / first)
+    for (source, other), found in ratios.items():
+        if len(found) >= 3 and abs(np.log(ratio := float(np.median(found)))) > np.log(DISAGREEMENT):
+            message = (
+                f"Ic is {ratio:.3g} times that of {source} at the same bias: another device, temperature or unit? "
+                "Both are used; `exclude` under [[structure]] leaves one out"
+            )
+            findings.append(Finding(other, "disagreement", "noted", message))

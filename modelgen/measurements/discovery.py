@@ -57,13 +57,19 @@ def _walk(folder: Path, seen: set[Path]) -> Iterator[tuple[Path, str]]:
         if path.name.startswith((".", "~$")) or path.name in ("__MACOSX", "__pycache__"):
             continue
         if path.is_file():
-            yield path, ""
+            yield path, "modelgen's output" if _is_exported(path) else ""
         elif not path.is_dir():
             yield path, "not a regular file"
         elif any((path / mark).is_file() for mark in OUTPUT_MARKS):
             yield path, "a folder of modelgen's output"
         elif path.resolve() not in seen:
             yield from _walk(path, seen)
+
+
+def _is_exported(path: Path) -> bool:
+    """Tell the files of `small-signal` that look like measurements, if it wrote among them."""
+    lookalike = path.name == "elements.csv" or (path.suffix == ".s2p" and path.with_suffix(".lib").is_file())
+    return lookalike and path.with_name("small_signal.json").is_file()
 
 
 def read_records(files: list[tuple[Path, str]], options: ReadOptions, findings: list[Finding]) -> list[Record]:

@@ -9,7 +9,7 @@ import numpy as np
 from modelgen.errors import InputError
 from modelgen.measurements.bias import drive_of, orient, refer_to_emitter
 from modelgen.measurements.dataset import Dataset, Finding, ProbeResistance, Sweep
-from modelgen.measurements.dc_audit import drop_compliance
+from modelgen.measurements.dc_audit import drop_compliance, note_disagreements
 from modelgen.measurements.discovery import list_files, read_records
 from modelgen.measurements.dummies import dc_short, find_dummies
 from modelgen.measurements.headers import check_geometry, merged_metadata
@@ -64,6 +64,7 @@ def load_dataset(folder: Path | Sequence[Path], options: ReadOptions = ReadOptio
     for record in device:
         if record.frequency is None and not _is_cv(record):
             sweeps += dc_sweeps(record, findings)
+    note_disagreements(sweeps, findings)
     networks = [
         drop_dead(drop_compliance(r, drive_of(r), findings), findings) for r in device if r.frequency is not None
     ]

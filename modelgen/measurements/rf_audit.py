@@ -87,8 +87,10 @@ def erratic_frequencies(frequency: Floats, stacks: list[Complexes]) -> Mask:
 def _off_course(frequency: Floats, reflection: Complexes) -> Floats:
     """A small device's reflection is a low polynomial in frequency; a large one's turns early, so log(f) suits it."""
     residual = _robust_residual(frequency, reflection)
-    early = np.median(np.abs(1 - reflection[frequency <= frequency[0] + 0.25 * np.ptp(frequency)]))
-    return residual if early < 0.5 else np.minimum(residual, _robust_residual(np.log(frequency), reflection))
+    if np.median(np.abs(1 - reflection[frequency <= frequency[0] + 0.25 * np.ptp(frequency)])) < 0.5:
+        return residual
+    resolved = np.gradient(np.log(frequency)) < 0.25  # where the steps are coarse, a real turn looks like a fault
+    return np.minimum(residual, _robust_residual(np.log(frequency), reflection)) * resolved
 
 
 def _robust_residual(x: Floats, values: Complexes) -> Floats:

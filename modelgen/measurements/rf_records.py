@@ -44,18 +44,17 @@ def remove_fixtures(
     if method == "none":
         kept = _as_stored(records, options.deembedding == "none", findings)
     else:
-        kept = []
-        for record in records:
-            if record.s is None:
-                findings.append(
-                    Finding(record.source, "deembedding", "noted", "no raw S: used as the lab de-embedded it")
-                )
-                kept.append(replace(record, s=record.stored))
+        done: dict[Record, Record] = {}
+        for batch in _batches(records):
+            if batch[0].s is None:
+                message = "no raw S: used as the lab de-embedded it"
+                findings.extend(Finding(record.source, "deembedding", "noted", message) for record in batch)
+                done |= {record: replace(record, s=record.stored) for record in batch}
                 continue
-            dummies = {role: as_dummy(_nearest(record, candidates[role]), role) for role in ROLES[method]}
+            dummies = {role: as_dummy(_nearest(batch[0], candidates[role]), role) for role in ROLES[method]}
             dummies = {role: used.setdefault(dummy.source, dummy) for role, dummy in dummies.items()}
-            kept.append(_deembedded(record, method, dummies, options, findings))
-        kept = _without_deembedded_copies(records, kept, findings)
+            done |= _deembedded(batch, method, dummies, options, findings)
+        kept = _without_deembedded_copies(records, [done[record] for record in records], findings)
         _check_capacitances(kept, findings)
         if used:
             findings.append(Finding(", ".join(used), "deembedding", "corrected", f"raw S is de-embedded: {method}"))
@@ -65,6 +64,16 @@ def remove_fixtures(
             if record.source not in used:
                 findings.append(Finding(record.source, "dummy", "passed over", f"this {role} is not used{hint}"))
     return _without_duplicates(kept, findings), list(used.values())
+
+
+def _batches(records: list[Record]) -> list[list[Record]]:
+    """Group the records that take the same dummies on the same grid; a call per file would be slow."""
+    batches: dict[object, list[Record]] = {}
+    for record in records:
+        assert record.frequency is not None
+        key = (record.path.parent, record.frequency.tobytes(), record.stated_temperature, record.s is None)
+        batches.setdefault(key, []).append(record)
+    return list(batches.values())
 
 
 def _nearest(record: Record, candidates: list[Record]) -> Record:
@@ -80,9 +89,10 @@ def _nearest(record: Record, candidates: list[Record]) -> Record:
 
 
 def _deembedded(
-    record: Record, method: Method, dummies: dict[Role, Dummy], options: ReadOptions, findings: list[Finding]
-) -> Record:
-    assert record.frequency is not None and record.s is not None
+    batch: list[Record], method: Method, dummies: dict[Role, Dummy], options: ReadOptions, findings: list[Finding]
+) -> dict[Record, Record]:
+    record = batch[0]
+    assert record.frequency is not None
     inside = overlap(record.frequency, dummies)
     if not inside.any():
         cause = f"its frequencies do not overlap those of {', '.join(dummy.source for dummy in dummies.values())}"
@@ -93,18 +103,22 @@ def _deembedded(
             f"the dummies have another frequency grid and are interpolated from {frequency[0] / 1e9:g} to "
             f"{frequency[-1] / 1e9:g} GHz; {count(int((~inside).sum()), 'frequency')} outside that are dropped"
         )
-        findings.append(Finding(record.source, "frequency-grid", "corrected", message))
+        findings.append(Finding(summarise([member.source for member in batch]), "frequency-grid", "corrected", message))
     if method == "line":
         fixtures = _line_sides(frequency, dummies["line"], options, findings)
     else:
         fixtures = {role: on_grid(frequency, dummy) for role, dummy in dummies.items()}
-    s = deembed(method, record.s[:, inside], fixtures)
-    if record.stored is not None:
+    stack = deembed(method, np.concatenate([r.s[:, inside] for r in batch if r.s is not None]), fixtures)
+    done = {}
+    for record, s in zip(batch, np.split(stack, np.cumsum([len(r) for r in batch])[:-1]), strict=True):
+        done[record] = replace(record, frequency=frequency, s=s, stored=None)
+        if record.stored is None:
+            continue
         difference = np.linalg.norm(record.stored[:, inside] - s, axis=(2, 3)) / np.linalg.norm(s, axis=(2, 3))
         if (worst := float(np.median(difference, axis=1).max())) > STALE:
             message = f"the stored de-embedded S is off by up to {100 * worst:.0f} %; it is recomputed from raw S"
             findings.append(Finding(record.source, "stale-deembedding", "corrected", message))
-    return replace(record, frequency=frequency, s=s, stored=None)
+    return done
 
 
 def _line_sides(frequency: Floats, line: Dummy, options: ReadOptions, findings: list[Finding]) -> dict[str, Complexes]:

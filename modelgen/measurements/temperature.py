@@ -13,6 +13,7 @@ from modelgen.physics import ZERO_CELSIUS
 DEFAULT = 27 + ZERO_CELSIUS
 LOWEST_BARE_KELVIN = 220.0  # a chuck reaches -55 C (218 K) at the one end and 200 C at the other
 SAME = 0.5  # K
+SETTLE = "To state it, put `temperature = 27` under [[structure]], or name the folder like `27C`"
 STATED = re.compile(
     r"\s*([-+]?\d+(?:[.,]\d*)?(?:e[-+]?\d+)?)\s*[\[(]?\s*(?:°|º|deg\w*\.?)?\s*([ckf℃])?[a-z]*[\])]?\s*", re.I
 )
@@ -42,7 +43,8 @@ def temperature_in_name(name: str) -> float | None:
         for match in pattern.finditer(name):
             value = float(match["value"].lower().replace("p", ".")) * (-1 if match["sign"] else 1)
             kelvin = to_kelvin(value, match["unit"])
-            if 70 <= kelvin <= 600:  # "10k" is a resistor
+            marked = match[0] == name or match[0][0] in "tT"
+            if (4 if marked else 200) <= kelvin <= 600:  # "cv_100k" is a frequency
                 return kelvin
     return None
 
@@ -56,7 +58,10 @@ def assign_temperatures(records: list[Record], recipe: float | None, findings: l
     # A header that is the same in every temperature's folder was never updated.
     names_win = len(set(named) - {None}) > 1 and len(set(stated) - {None}) == 1
     found = [(n or h) if names_win else (h or n) for h, n in zip(stated, named, strict=True)]
-    known = {value for value in found if value is not None}
+    setpoints = _setpoints([value for value in found if value is not None])
+    found = [None if value is None else setpoints[value] for value in found]
+    known = set(setpoints.values())
+    room = min(known, key=lambda value: abs(value - DEFAULT), default=DEFAULT)
     for record, header, name, value in zip(records, stated, named, found, strict=True):
         action, message = "noted", ""
         if recipe is not None and (value is None or len(known) == 1):
@@ -64,19 +69,25 @@ def assign_temperatures(records: list[Record], recipe: float | None, findings: l
                 action, message = "corrected", f"the files say {celsius(value)}; the recipe's {celsius(recipe)} is used"
             value = recipe
         elif value is None:
-            value = next(iter(known)) if len(known) == 1 else DEFAULT
+            value = room if len(known) == 1 or abs(room - DEFAULT) <= 10 else DEFAULT
             action, message = "assumed", f"no temperature is stated, so {celsius(value)} is assumed. {SETTLE}"
         elif header and name and abs(header - name) > SAME:
             message = f"the header says {celsius(header)} and the name {celsius(name)}; {celsius(value)} is used"
+        elif not header:
+            action, message = "assumed", f"{celsius(value)} is taken from the name of the file or its folder"
         record.temperature = value
-        if message:
+        if message and not (record.derived_columns and record.s is None):
             notes.setdefault(("temperature", action, message), []).append(record.source)
     for (code, action, message), sources in notes.items():
         findings.append(Finding(summarise(sources), code, action, message))  # type: ignore[arg-type]
     return records
 
 
-SETTLE = "To state it, put `temperature = 27` under [[structure]], or name the folder like `27C`"
+def _setpoints(readings: list[float]) -> dict[float, float]:
+    """Map readings that lie within a kelvin of each other to one value: they are one setting of the chuck."""
+    ordered = np.sort(readings)
+    clusters = np.split(ordered, np.flatnonzero(np.diff(ordered) > 2 * SAME) + 1)
+    return {float(value): float(cluster[len(cluster) // 2]) for cluster in clusters for value in cluster}
 
 
 def summarise(sources: list[str]) -> str:

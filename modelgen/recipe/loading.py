@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from modelgen.errors import InputError
 from modelgen.measurements.dataset import Dataset, Finding
-from modelgen.measurements.readers.text import decode
+from modelgen.measurements.readers.text import decode, plain_signs
 from modelgen.measurements.record import UnrelatedFile
 from modelgen.recipe.messages import explain
 from modelgen.recipe.names import name_from
@@ -25,7 +25,6 @@ SLIPS = (
     (r"=\s*[-\d.]+\s*[A-Za-zµ°]+\s*$", "write numbers in SI without a unit, such as 0.9e-6"),
     (r"=\s*(True|False|TRUE|FALSE)\s*$", "write true and false in lower case"),
     (r"=\s*[A-Za-z./]", "put text in quotes"),
-    ("\u00a0", "it holds a no-break space"),
 )
 
 
@@ -49,6 +48,8 @@ def parse_recipe(text: str, path: Path | None = None) -> Recipe:
     try:
         document = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
+        if plain_signs(text) != text:  # pasted from a page that uses no-break spaces or typographic minus signs
+            return parse_recipe(plain_signs(text), path)
         raise _syntax_error(error, text, path) from None
     except (RecursionError, ValueError):
         raise InputError("not valid TOML: a value is too long or too deeply nested", path or "recipe") from None

@@ -19,7 +19,7 @@ EXPECTED = {
     "dict_type": "expected a table",
     "tuple_type": "expected a list in square brackets",
     "float_type": "expected a number, without quotes or a unit",
-    "int_type": "expected a whole number",
+    "int_type": "expected a whole number, without quotes",
     "string_type": "expected text in quotes",
     "bool_type": "expected true or false",
     "missing": "expected two values, [low, high]",
@@ -56,7 +56,7 @@ def explain(failure: ValidationError, document: dict[str, Any], text: str, path:
         cause = f"format_version {error['input']!r} is not one that this modelgen reads (1); upgrade modelgen"
     else:
         expected = EXPECTED.get(error["type"], error["msg"].replace("Input should be", "expected"))
-        cause = f"{label} = {str(error['input'])[:60]}: {expected}"
+        cause = f"{label} = {repr(error['input'])[:60]}: {expected}"
     return InputError(cause, path or "recipe", line_of(keys, text))
 
 

@@ -84,6 +84,7 @@ Number = Annotated[float, Strict(), Field(allow_inf_nan=False)]
 Positive = Annotated[Number, Field(gt=0)]
 NotNegative = Annotated[Number, Field(ge=0)]
 Count = Annotated[int, Strict(), Field(ge=1, le=10_000)]
+Sides = Annotated[Number, Field(ge=1, le=2, multiple_of=1)]
 Length = Annotated[Positive, AfterValidator(_metres)]
 Celsius = Annotated[Number, Field(gt=-ZERO_CELSIUS, le=600)]
 PathText = Annotated[str, AfterValidator(_path_text)]
@@ -262,8 +263,8 @@ class Layout(Table):
     base_spacing: Length | None = None
     collector_contact_width: Length | None = None
     collector_spacing: Length | None = None
-    base_contacts: Positive | None = None
-    collector_contacts: Positive | None = None
+    base_contacts: Sides | None = None
+    collector_contacts: Sides | None = None
 
     @property
     def given(self) -> dict[str, float]:

@@ -157,9 +157,19 @@ def test_header_temperatures(tmp_path, text, kelvin):
 
 @pytest.mark.parametrize(
     ("name", "kelvin"),
-    [("85C", 358.15), ("T_m40C", 233.15), ("-40degC", 233.15), ("run-25C", 298.15), ("T300K", 300.15), ("temp125", 398.15),
-     ("npn_T03", None), ("R10k", None), ("load_10k", None), ("a5c3", None)],
-)  # fmt: skip
+    [
+        ("85C", 358.15),
+        ("T_m40C", 233.15),
+        ("-40degC", 233.15),
+        ("run-25C", 298.15),
+        ("T300K", 300.15),
+        ("temp125", 398.15),
+        ("npn_T03", None),
+        ("R10k", None),
+        ("load_10k", None),
+        ("a5c3", None),
+    ],
+)
 def test_temperatures_in_names(name, kelvin):
     assert temperature_in_name(name) == kelvin
 
@@ -204,3 +214,16 @@ def test_limits(tmp_path, monkeypatch):
         file.truncate(MAX_FILE_BYTES + 1)
     with pytest.raises(InputError, match="limit of 256 MB"):
         load_dataset(tmp_path)
+
+
+def test_logged_chuck_temperatures_are_one_setting(tmp_path):
+    readings = {"a": 24.97, "b": 25.02, "c": 25.1, "d": 85.0}
+    files = {f"{name}.csv": csv(f"{HEADING},T [°C]", *gummel(), 0 * GUMMEL.vbe + t) for name, t in readings.items()}
+    dataset = load(tmp_path, files | {"cv_100k.csv": csv(HEADING, *gummel())})
+    assert [found.temperature for found in dataset.sweeps] == [298.17, 298.17, 298.17, 298.17, 358.15]
+
+
+def test_two_devices_in_one_folder_are_pointed_out(tmp_path):
+    vbe, vce, ib, ic = gummel()
+    dataset = load(tmp_path, {f"{size}.csv": csv(HEADING, vbe, vce, size * ib, size * ic) for size in (1, 1.05, 2)})
+    assert [finding.source for finding in dataset.findings if finding.code == "disagreement"] == ["2.csv"]

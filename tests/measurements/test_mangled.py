@@ -19,8 +19,34 @@ from modelgen.measurements.mdm_writer import format_mdm
 from modelgen.measurements.summary import describe, format_summary
 
 ROUNDS = int(os.environ.get("MODELGEN_FUZZ_ROUNDS", "60"))
-JUNK = [b"", b"0", b"-1", b"nan", b"1e999", b"1e99", b"1e-320", b"99999999999", b'"', b",", b";", b"\n", b"\0", b"\xff", b"#",
-        b"!", b"[", b"(", b"=", b" ", b"END", b"Ic", b"Vbe", b"Cbe", b"Temp", b"\xc2\xb2"]  # fmt: skip
+JUNK = [
+    b"",
+    b"0",
+    b"-1",
+    b"nan",
+    b"1e999",
+    b"1e99",
+    b"1e-320",
+    b"99999999999",
+    b'"',
+    b",",
+    b";",
+    b"\n",
+    b"\0",
+    b"\xff",
+    b"#",
+    b"!",
+    b"[",
+    b"(",
+    b"=",
+    b" ",
+    b"END",
+    b"Ic",
+    b"Vbe",
+    b"Cbe",
+    b"Temp",
+    b"\xc2\xb2",
+]
 
 
 def workbook():
@@ -40,7 +66,8 @@ SAMPLES = {
     "b1500.csv": test_tables.B1500,
     "cv.csv": "V,Cbe [fF]\n-1,10\n0,12\n0.5,17\n",
     "a.s2p": s2p(test_networks.S[:4], test_networks.BIAS, test_networks.FREQUENCY[:4]),
-    "a.ts": "[Version] 2.0\n! Vce=1V Ic=1mA\n# GHz H MA R 50\n[Reference] 50 25\n[Network Data]\n2 9 -26 3 157 .04 76 .6 -14\n",
+    "a.ts": "[Version] 2.0\n! Vce=1V Ic=1mA\n# GHz H MA R 50\n"
+    "[Reference] 50 25\n[Network Data]\n2 9 -26 3 157 .04 76 .6 -14\n",
     "a.cti": test_networks.citi(),
     "a.mdf": test_networks.mdif(False),
     "a.xlsx": workbook(),

@@ -48,7 +48,7 @@ def pairs(matrix, form, order=(0, 2, 1, 3)):
 
 
 @pytest.mark.parametrize("version", [1, 2])
-@pytest.mark.parametrize(("parameter", "form"), zip("SYZHG", ("DB", "RI", "MA", "MA", "DB"), strict=True))
+@pytest.mark.parametrize(("parameter", "form"), [("S", "DB"), ("Y", "RI"), ("Z", "MA"), ("H", "MA"), ("G", "DB")])
 def test_touchstone_of_any_type_at_75_ohm(tmp_path, version, parameter, form):
     y = Y * 75 if version == 1 or parameter == "S" else Y
     matrix = {"S": (EYE - y) @ inv(EYE + y), "Y": y, "Z": inv(y), "H": hybrid(y), "G": inv(hybrid(y))}[parameter]

@@ -12,6 +12,7 @@ from shared_data import DATA, SHARED, device, needs_data
 
 from modelgen.measurements.dataset import BiasRange, Drive, Kind
 from modelgen.measurements.loading import load_dataset
+from modelgen.measurements.mdm_writer import format_mdm
 from modelgen.measurements.scoring import scored_points
 
 pytestmark = needs_data
@@ -27,13 +28,13 @@ def sources(key, code):
     return {finding.source for finding in loaded(key).findings if finding.code == code}
 
 
-def referee_points(key):
+def referee_points(key, folder=None):
     spec = importlib.util.spec_from_file_location("referee", SHARED / "referee/referee.py")
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     entry = device(key)
     return module.GRID, module.measurements(
-        Namespace(data=DATA / key, glob="*.mdm", vbe=entry["vbe"], vce=entry["vce"])
+        Namespace(data=folder or DATA / key, glob="*.mdm", vbe=entry["vbe"], vce=entry["vce"])
     )
 
 
@@ -86,7 +87,13 @@ def test_documented_faults_are_found():
 
 @pytest.mark.parametrize("key", DEVICES)
 def test_sound_data_raises_no_false_alarm(key):
-    assert not {finding.code for finding in loaded(key).findings} & {"sign", "jump", "over-deembedded", "no-bias"}
+    assert not {finding.code for finding in loaded(key).findings} & {
+        "sign",
+        "jump",
+        "over-deembedded",
+        "no-bias",
+        "disagreement",
+    }
 
 
 def test_pnp_is_mirrored():
@@ -125,3 +132,21 @@ def test_the_lab_folder_holds_the_values_of_its_original():
                 assert min(max(abs(p.ic[k] - sweep.ic[n]), abs(p.ib[k] - sweep.ib[n])) for p, k in same) < 1e-15
             else:
                 assert min(np.abs(p.s[k] - sweep.s[n]).max() for p, k in same) < 1e-3
+
+
+def test_the_referee_reads_what_is_written(tmp_path):
+    original = loaded("ihp_sg13g2/npn13g2_T02")
+    for number, sweep in enumerate(original.of_kind(Kind.GUMMEL, Kind.OUTPUT, Kind.ACTIVE_S, Kind.COLD_S)):
+        (tmp_path / f"{number}.mdm").write_text(format_mdm(sweep, "copy"))
+    before, after = (referee_points("ihp_sg13g2/npn13g2_T02", folder)[1] for folder in (None, tmp_path))
+
+    def tally(points):
+        return Counter(
+            (p.kind, p.forced_ib, *(round(p.value.get(n, 0), 9) for n in ("vb", "vc", "ic"))) for p in points
+        )
+
+    def gain(points):
+        return sum(abs(p.s[:, 1, 0]).sum() for p in points if p.s is not None)
+
+    assert tally(before) - tally(after) == tally(after) - tally(before) == Counter()
+    assert gain(after) == pytest.approx(gain(before), rel=1e-7)

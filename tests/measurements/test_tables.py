@@ -38,10 +38,15 @@ GUMMELS = {
     "empty first column": "\n".join(f",{row}," for row in ROWS),
     "heading repeated": "\n".join([*ROWS[:6], ROWS[0], *ROWS[6:]]),
     "unit row": "Vbe,Vce,Ib,Ic\nV,V,uA,mA\n" + "\n".join(ROWS[1:]),
-    "units in cells": "Vbe,Vce,Ib,Ic\n" + "".join(f"{v * 1e3:g}mV,{v} V,{b * 1e9:.9g}n,{c * 1e6:.9g} uA\n" for v, _, b, c in zip(*GUMMEL, strict=True)),
-    "derived columns": csv("n,time (s),Vb,Vc,Ib,Ic,beta,Ic/Ib,log(Ic),abs(Ic)", 1 + 0 * VBE, VBE, *GUMMEL, IC / IB, IC / IB, np.log(IC), IC),
+    "units in cells": "Vbe,Vce,Ib,Ic\n"
+    + "".join(f"{v * 1e3:g}mV,{v} V,{b * 1e9:.9g}n,{c * 1e6:.9g} uA\n" for v, _, b, c in zip(*GUMMEL, strict=True)),
+    "derived columns": csv(
+        "n,time (s),Vb,Vc,Ib,Ic,beta,Ic/Ib,log(Ic),abs(Ic)", 1 + 0 * VBE, VBE, *GUMMEL, IC / IB, IC / IB, np.log(IC), IC
+    ),
     "keithley": csv("CollectorI,CollectorV,BaseI,BaseV", IC, VCE, IB, VBE),
-    "words": csv("Base voltage (V)  Collector voltage (V)  Base current (A)  Collector current (A)", *GUMMEL, delimiter="  "),
+    "words": csv(
+        "Base voltage (V)  Collector voltage (V)  Base current (A)  Collector current (A)", *GUMMEL, delimiter="  "
+    ),
     "vcb": csv("V_BE,V_CB,I_B,I_C", VBE, 0 * VBE, IB, IC),
     "emitter swept": csv("Ve,Vc,Ib,Ic", -VBE, 0 * VBE, IB, IC),
     "vcb in a title": "Vcb = 0 V\n" + csv("Vbe,Ib,Ic", VBE, IB, IC),
@@ -51,7 +56,7 @@ GUMMELS = {
     "currents flowing out": csv("Vbe,Vce,Ib,Ic", VBE, VCE, -IB, -IC),
     "pnp": csv("Vbe,Vce,Ib,Ic", *(-column for column in GUMMEL)),
     "pnp magnitudes": csv("Veb,Vec,|Ib|,|Ic|", *GUMMEL),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("form", GUMMELS)
@@ -102,9 +107,10 @@ OUTPUTS = {
         ",".join(f"CollectorI({n}),CollectorV({n}),BaseI({n})" for n in (1, 2, 3)),
         *(column for n in range(3) for column in (CURVES[n], X, by_curve(FIB)[n])),
     ),
-    "step written once": "Ib,Vce,Ic\n" + "".join(f"{'' if v else b},{v},{c:.9g}\n" for _, v, b, c in zip(*FORCED, strict=True)),
+    "step written once": "Ib,Vce,Ic\n"
+    + "".join(f"{'' if v else b},{v},{c:.9g}\n" for _, v, b, c in zip(*FORCED, strict=True)),
     "b1500": B1500,
-}  # fmt: skip
+}
 OUTPUTS["b1500 with semicolons"] = "\n".join(
     ";".join(c.replace(".", ",") if c[0] in "-0123456789" else c for c in line.split(", "))
     for line in B1500.splitlines()
@@ -184,10 +190,14 @@ def test_missing_collector_voltage_is_a_stated_assumption(tmp_path):
 
 AMBIGUOUS = {
     "unit": (csv("Vbe,Vce,Ib,Ic", VBE, VCE, IB, IC * 1e3), "columns", {"columns": {"Ic": "Ic [mA]"}}),
-    "names": (csv("V1,V2,I1,I2", *GUMMEL), "columns", {"columns": {"V1": "Vb", "V2": "Vc", "i1": "Ib", "*.csv:I2": "Ic"}}),
+    "names": (
+        csv("V1,V2,I1,I2", *GUMMEL),
+        "columns",
+        {"columns": {"V1": "Vb", "V2": "Vc", "i1": "Ib", "*.csv:I2": "Ic"}},
+    ),
     "twice": (csv("Vbe,Vce,Ib,Ic,I_C", *GUMMEL, 2 * IC), "ignore", {"columns": {"I_C": "ignore"}}),
     "code page": (PLAIN.replace("µ", "μ").encode("iso8859_7"), "encoding", {"encoding": "iso8859_7"}),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("case", AMBIGUOUS)
@@ -213,6 +223,7 @@ def test_comma_that_may_be_either_mark(tmp_path):
         (SI[: SI.rindex(",")], 16),
         ("\n".join(SI.splitlines()[:5])[:-4], 5),
         (SI.replace(".", ","), 2),
+        ("Vbe,Vce,Ib,Ic\n", 1),
         (B1500[: B1500.rindex("DataValue")], 78),
     ],
 )
@@ -224,9 +235,19 @@ def test_damage_is_an_error_with_its_line(tmp_path, content, line):
 
 @pytest.mark.parametrize(
     ("heading", "name", "scale"),
-    [("IB(uA)", "ib", 1e-6), ("Ic_mA", "ic", 1e-3), ("Ic in mA", "ic", 1e-3), ("I(collector)", "ic", 1), ("Ube/mV", "vbe", 1e-3),
-     ("Vcb", "vbc", -1), ("IC [MA]", "ic", 1e-3), ("Cbe [pF]", "cbe", 1e-12), ("-Ie (A)", "ie", -1), ("Ic_meas", "ic", 1)],
-)  # fmt: skip
+    [
+        ("IB(uA)", "ib", 1e-6),
+        ("Ic_mA", "ic", 1e-3),
+        ("Ic in mA", "ic", 1e-3),
+        ("I(collector)", "ic", 1),
+        ("Ube/mV", "vbe", 1e-3),
+        ("Vcb", "vbc", -1),
+        ("IC [MA]", "ic", 1e-3),
+        ("Cbe [pF]", "cbe", 1e-12),
+        ("-Ie (A)", "ie", -1),
+        ("Ic_meas", "ic", 1),
+    ],
+)
 def test_headings(heading, name, scale):
     quantity = parse_heading(heading)
     assert (quantity.name, quantity.scale) == (name, scale)

@@ -86,17 +86,18 @@ def _test(rows: list[Row], headings: Headings) -> list[Record]:
                 sources[name] = setting(ratio) * sources[swept] + setting(offset, name)
             continue
         key = f"measurement.{role}"
+        start = setting(f"{key}.start", name)
+        start = setting("measurement.bias.source", name, index) if np.isnan(start) else start
         if role == "bias":
-            level = 0.0 if str(mode).lower() == "common" else setting(f"{key}.source", name, index)
-            sources[name] = np.full(total, level)
+            sources[name] = np.full(total, 0.0 if str(mode).lower() == "common" else start)
         elif role == "secondary":
-            sources[name] = setting(f"{key}.start", name) + step * setting(f"{key}.step", name)
+            sources[name] = start + step * setting(f"{key}.step", name)
         else:
             swept = name
             style = " ".join(str(settings.get(f"{key}.{k}", (0, [""]))[1][0]) for k in ("locus", "scale")).lower()
             if "log" not in style:
                 along = np.minimum(position, points - 1 - position) if "double" in style else position
-                sources[name] = setting(f"{key}.start", name) + along * setting(f"{key}.step", name)
+                sources[name] = start + along * setting(f"{key}.step", name)
         limit = abs(setting(f"{key}.compliance", _limited(name), index if role == "bias" else 0))
         if limit > 0:
             limits[_limited(name)] = limit

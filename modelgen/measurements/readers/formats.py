@@ -120,6 +120,8 @@ def _text_table(text: str, headings: Headings) -> list[Record]:
     if not text.endswith("\n"):
         _check_last_row(rows, path)
     records = _grid(rows, headings, delimiter == SPACES)
+    if not records and path.suffix.lower() in (".csv", ".tsv") and headings.columns(rows[-1][1], rows[-1][0]):
+        raise InputError("the file is truncated: no data follows these headings", path, rows[-1][0])
     if not records:
         raise _no_table(rows[:HEAD_LINES])
     return records

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from modelgen.errors import InputError
-from modelgen.measurements.record import CAPACITANCES, CURRENTS, VOLTAGES, Record
+from modelgen.measurements.record import CAPACITANCES, CURRENTS, VOLTAGES, Record, UnrelatedFile
 from modelgen.physics import Complexes, Floats
 
 NODES = {"b": "b", "base": "b", "c": "c", "collector": "c", "coll": "c", "e": "e", "emitter": "e"}
@@ -65,6 +65,13 @@ def read_mdm(text: str, path: Path) -> list[Record]:
     columns = {name: np.concatenate([block.values[name] for block in blocks]) for name in blocks[0].values}
     record.values = {role: sign * columns[name] for name, (role, sign) in header.roles.items()}
     frequency = record.values.pop("frequency", None)
+    if (
+        frequency is not None
+        and np.ptp(frequency) > 0
+        and not header.matrices
+        and not set(record.values) & set(CAPACITANCES)
+    ):
+        raise UnrelatedFile("a sweep over frequency without S-parameters")
     if frequency is None or not header.matrices:
         record.curve = np.repeat(np.arange(len(blocks)), [block.rows for block in blocks])
         return [record]

@@ -7,6 +7,7 @@ Only the text parsers are called: `skrf.Network(file)` would first try to unpick
 import io
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -65,6 +66,10 @@ def numbers(line: str, path: Path, number: int) -> list[float]:
     """Read a line of numbers, with decimal points or commas. Where there are points, commas separate."""
     if "," in line:
         line = line.replace(",", " " if "." in line or ", " in line or len(line.split()) == 1 else ".")
+    with suppress(ValueError):
+        values = list(map(float, line.split()))
+        if sum(map(abs, values)) < 1e100:
+            return values
     values = []
     for word in line.replace(";", " ").split():
         try:

@@ -173,6 +173,8 @@ def _filled_down(data: Floats, measured: Mask) -> Floats:
 def _check_size(data: Floats, column: Column, section: Section, path: Path) -> None:
     name = column.quantity.name
     largest = LARGEST_CAPACITANCE if name in CAPACITANCES else LARGEST.get(name, 1000.0 if name[0] == "t" else 200.0)
+    if name in CURRENTS and not column.quantity.unit:
+        largest /= 10  # over 1 A without a unit is more likely milliamperes
     if np.nanmax(np.abs(data)) > largest:
         line, cells = section.rows[int(np.nanargmax(np.abs(data)))]
         example = f"{name.capitalize()} [{ {'v': 'mV', 'i': 'mA', 'c': 'fF', 't': 'C'}[name[0]] }]"

@@ -65,5 +65,12 @@ def _unmarked_wide(data: bytes) -> str | None:
 def _legacy(data: bytes) -> str:
     # Only the micro and degree signs can change a value. A sign that no page spells is refused later, as a unit.
     sample = data[:65536]
-    best = max(CODE_PAGES, key=lambda page: len(UNIT_SIGNS.findall(sample.decode(page, "replace"))))
+    signs = {page: len(UNIT_SIGNS.findall(sample.decode(page, "replace"))) for page in CODE_PAGES}
+    best = max(signs, key=signs.__getitem__)
+    if not signs[best] and re.search(rb"(?:[\x80-\xff].?){4}", sample):  # words in another script, not accents
+        from charset_normalizer import from_bytes
+
+        foreign = b"\n".join(line for line in sample.splitlines() if not line.isascii())
+        guess = from_bytes(foreign, cp_isolation=[*CODE_PAGES, "cp1251", "cp1253"]).best()
+        best = guess.encoding if guess else best
     return data.decode(best, "replace")

@@ -64,7 +64,7 @@ def _scan(text: str, path: Path) -> Scan:
     scan, keyword, pending, last = Scan(), "", list[float](), 0
     for number, whole in enumerate(text.split("\n"), 1):
         line, _, comment = whole.strip().partition("!")
-        if re.match(r"\s*port impedance\s*[-+\d]", comment, re.I) and scan.rows:
+        if comment and re.match(r"\s*port impedance\s*[-+\d]", comment, re.I) and scan.rows:
             scan.impedances.append(numbers(comment.strip()[14:], path, number))
         elif comment:
             scan.comments.append(comment)
