@@ -3,15 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from modelgen.devices.expressions import Call, Expression, number
+from modelgen.devices.expressions import Expression, number, parse, substitute
 from modelgen.devices.parameter_set import ParameterSet
 from modelgen.devices.registry import MODELS
 from modelgen.emit.behavioural import CHARGE_SCALE, SYNTAX, behaviour
 from modelgen.emit.header import celsius, header_lines
-from modelgen.emit.netlist import Card, Entry
+from modelgen.emit.netlist import Element
+from modelgen.emit.old_vbic import SHIFTED, OldVbicPatch, old_vbic_patch
 from modelgen.emit.rendering import render
 from modelgen.emit.subcircuits import NOMINAL, SUBCIRCUITS, Variation, at_temperature, entries, geometry_steps
-from modelgen.emit.thermal_guard import thermal_guard
 
 
 def value(expression: Expression) -> str:
@@ -23,24 +23,31 @@ def temperature_suffix(temperature: float) -> str:
     return f"{celsius(temperature):g}c".replace("-", "m").replace(".", "p")
 
 
-def _switched(card: Card) -> list[Entry]:
-    """VBIC heating is switched through rth, since releases differ in what the card's own selft means."""
-    return [
-        replace(entry, value=Call("*", (entry.value, "selft"))) if (card.kind, entry.name) == ("vbic", "rth") else entry
-        for entry in card.entries
-    ]
+def _patched(element: Element, patch: OldVbicPatch) -> Element:
+    """Let the card's energies follow the subcircuit's `shift`, which is zero except in old releases."""
+    if element.card is None:
+        return element
+    changes: dict[str, Expression] = {name: parse(f"{name} - shift") for name in SHIFTED}
+    changes["xis"] = parse(f"xis + old * {patch.early_exponent!r}")
+    rows = [replace(row, value=substitute(changes.get(row.name, row.name), {row.name: row.value})) for row in element.card.entries]
+    return replace(element, card=replace(element.card, entries=tuple(rows)))
 
 
 def _native(parameters: ParameterSet, model: str, variation: Variation, name: str | None = None) -> str:
-    subcircuit = SUBCIRCUITS[model](parameters, variation)
+    subcircuit, patch = SUBCIRCUITS[model](parameters, variation), None
+    formulas = {row.name: row.value for card in subcircuit.cards if card.kind == "vbic" for row in card.entries}
+    if formulas.get("rth"):
+        patch = old_vbic_patch(parameters)
+        elements = tuple(_patched(element, patch) for element in subcircuit.elements)
+        subcircuit = replace(subcircuit, elements=elements, parameters=subcircuit.parameters | {"legacy": 0.0})
     return render(
         "ngspice/subcircuit.j2",
         subcircuit=replace(subcircuit, name=name or subcircuit.name),
         title=MODELS[model].title,
         polarity=parameters.polarity,
         module=f"{parameters.name}_hbt",
-        guard=thermal_guard(parameters) if model == "vbic" else None,
-        switched=_switched,
+        patch=patch,
+        formulas=formulas,
         value=value,
     )
 
@@ -99,7 +106,7 @@ def _release_notes(parameters: ParameterSet, others: list[float]) -> list[str]:
         notes.append(
             f"In ngspice 39 and 40 VBIC is right only at its own tnom, {celsius(parameters.tnom):g} C, with dtemp=0. "
             + (f"There, use the re-referenced cards: {cards}. " if others else "")
-            + "Up to 42 its AC analysis takes the charges at ambient temperature, so fT is too high at high power."
+            + "In 40 to 42, set legacy=1, or AC analysis gives too high an fT at high power; 39 needs no setting."
         )
         if parameters.models["vbic"].values["td"]:
             notes.append(

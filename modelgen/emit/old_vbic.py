@@ -1,0 +1,73 @@
+"""Make a self-heated VBIC card work in ngspice 39, which never stores the temperature rise between iterations.
+
+That has two effects. AC analysis evaluates the charges at ambient temperature but at the hot junction voltages, so
+most of the transit charge is lost. And the step limiter measures each rise from zero, so none above 100 K converges.
+
+For the first, an energy `shift` is taken out of every activation energy and put back as a voltage
+shift * rise / T in the base lead. The currents stay the same, but they now depend so little on the card's own
+temperature that the charges come out nearly right without it. For the second, the card's temperature stops at
+`CEILING`, and the rest of the rise acts through Vbe and Ib, matched at the hottest bias of the valid range.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from modelgen.devices import vbic
+from modelgen.devices.parameter_set import ParameterSet
+from modelgen.engine import dc
+from modelgen.engine.circuit import DRIVES, Biases, Circuit
+from modelgen.measurements.dataset import Drive, Geometry
+from modelgen.physics import Floats, thermal_voltage
+
+CEILING = 98.0  # K
+SHIFTED = ("ea", "eaie", "eane", "eaic", "eanc")
+
+
+@dataclass(frozen=True)
+class OldVbicPatch:
+    shift: float  # eV
+    early_exponent: float  # added to xis, since the shift also moves the charges behind the Early effect
+    volts_per_kelvin: float  # added to Vbe above the ceiling
+    share_per_kelvin: float  # of Ic, added to Ib above the ceiling
+    ceiling: float = CEILING
+
+
+def old_vbic_patch(parameters: ParameterSet) -> OldVbicPatch:
+    ranges = parameters.sizing.ranges if parameters.sizing else {}
+    largest = Geometry(int(ranges.get("nx", (1, 1))[1]), *(ranges[n][1] if n in ranges else None for n in ("le", "we")))
+    values, tnom = parameters.instance("vbic", largest), parameters.tnom
+    vbe, vce = parameters.bias_range.vbe[1], parameters.bias_range.vce[1]
+    cold = Circuit.of(vbic.MODEL, values | {"rth": 0.0}, tnom)
+    point = dc.solve(cold, _biases(Drive.VBE, np.array([vbe]), vce, 0.0, tnom))
+    index = cold.graph.unknowns.index
+    junction = float(point.unknowns[0, index("bi")] - point.unknowns[0, index("ei")]) if point.solved[0] else vbe
+    # The voltage at which the diffusion capacitance, Is(T) exp(V / nVt) / Vt, would not depend on temperature.
+    shift = values["ea"] + (values["xis"] - values["nf"]) * thermal_voltage(tnom) - junction
+    slopes = [1 / values[name] if values[name] else 0.0 for name in ("ver", "vef")]
+    early = values["nf"] * shift * sum(slopes) / (1 + junction * slopes[0] / (1 - values["me"]))
+    numbers = (shift, early, *_beyond_ceiling(values, cold, vbe, vce, shift))
+    return OldVbicPatch(*(float(f"{number:.3g}") for number in numbers))
+
+
+def _biases(drive: Drive, vbe: Floats, vce: float, ic: float, temperature: float) -> Biases:
+    zero = np.zeros(len(vbe))
+    return Biases(np.full(len(vbe), DRIVES.index(drive)), vbe, zero + vce, zero, zero, zero + ic, zero + temperature)
+
+
+def _beyond_ceiling(values: dict[str, float], cold: Circuit, top: float, vce: float, shift: float) -> tuple[float, float]:
+    """Compare a hot bias near the range's corner with the same collector current at the ceiling."""
+    vbe, plain = top + np.arange(-10, 20) * 0.01, (shift / cold.tnom, 0.0)
+    heated = Circuit.of(vbic.MODEL, values, cold.tnom)
+    points = dc.solve(heated, _biases(Drive.VBE, vbe, vce, 0.0, cold.tnom))
+    rise = points.unknowns[:, heated.graph.thermal]
+    beyond = np.flatnonzero(points.solved & (rise > CEILING + 5) & (rise < CEILING + 60))
+    if not len(beyond):
+        return plain
+    k = beyond[np.abs(vbe[beyond] - top).argmin()]
+    _, ib, ic = (column[k] for column in dc.terminal_values(heated, points.unknowns))
+    held = dc.solve(cold, _biases(Drive.IC, vbe[k : k + 1], vce, ic, cold.tnom + CEILING))
+    if not held.solved[0]:
+        return plain
+    held_vbe, held_ib, _ = dc.terminal_values(cold, held.unknowns)
+    return (held_vbe[0] - vbe[k]) / (rise[k] - CEILING), (ib - held_ib[0]) / ic / (rise[k] - CEILING)
