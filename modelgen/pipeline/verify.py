@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 
+from modelgen.devices.parameter_file import read_parameters
+from modelgen.devices.parameter_set import ParameterSet
 from modelgen.errors import InputError
 from modelgen.files import write_files
 from modelgen.measurements.dataset import BiasRange, Dataset
@@ -41,7 +43,8 @@ def verify(
 ) -> list[Verification]:
     """Verify a subcircuit against each structure of `input`, and write the results into `out` if it is given.
 
-    Arguments override the recipe. A structure's geometry goes to whichever of `nx`, `le` and `we` the
+    Arguments override the recipe. What both leave open comes from the build that the library lies in, if there is
+    one, and else from the data. A structure's geometry goes to whichever of `nx`, `le` and `we` the
     subcircuit has, unless `params` sets them.
     """
     _check_arguments(library, out, copies, vbe, vce)
@@ -51,11 +54,13 @@ def verify(
     bench = _with_thermal_variant(device)
     progress("Reading the measurements")
     datasets = [replace(dataset, copies=copies or dataset.copies) for dataset in load_datasets(recipe)]
-    bias_range = _bias_range(recipe, datasets, vbe, vce)
+    built = _build_of(device, progress)
+    common_range = _bias_range(recipe, datasets, built, vbe, vce)
 
     verifications, checked = [], set()
     for dataset in datasets:
         sized = _sized(bench, dataset)
+        bias_range = replace(common_range, max_power=_max_power(sized, recipe, built, dataset))
         progress(f"Simulating {sized.device.call} at the measured biases")
         verification = verify_subcircuit(sized, dataset, bias_range, all_limits)
         if checks and sized.device.call not in checked:
@@ -64,10 +69,11 @@ def verify(
             found = run_quality_checks(
                 sized,
                 as_measured(dataset, bias_range),
-                recipe.range.kelvins or dataset.temperatures,
+                recipe.range.kelvins or (built.temperatures if built else dataset.temperatures),
                 dataset.polarity,
                 reference_temperature=min(dataset.temperatures, key=lambda kelvin: abs(kelvin - 300)),
                 copies=dataset.copies,
+                dc_only=built is not None and built.max_frequency is None,
             )
             verification = verification.with_checks(found)
         verifications.append(verification)
@@ -105,9 +111,33 @@ def _sized(bench: Bench, dataset: Dataset) -> Bench:
     return Bench(replace(bench.device, params={**size, **bench.device.params})) if size else bench
 
 
-def _bias_range(recipe: Recipe, datasets: Sequence[Dataset], vbe: Span | None, vce: Span | None) -> BiasRange:
+def _build_of(device: DeviceUnderTest, progress: Callable[[str], None]) -> ParameterSet | None:
+    """Return the parameter set of DIR/ngspice/NAME.lib. Only its claims are used, never its values."""
+    path, kind = device.library.absolute().parent.parent / "parameters.json", model_kind(device.subcircuit)
+    if kind is None or not path.is_file():
+        return None
+    try:
+        built = read_parameters(path)
+    except InputError as error:
+        progress(f"Taking no valid range from {error}")
+        return None
+    ours = kind in built.models and device.subcircuit.lower().removesuffix("_t") == f"{built.name}_{kind}".lower()
+    return built if ours else None
+
+
+def _bias_range(
+    recipe: Recipe, datasets: Sequence[Dataset], built: ParameterSet | None, vbe: Span | None, vce: Span | None
+) -> BiasRange:
     vbe, vce = vbe or recipe.range.vbe, vce or recipe.range.vce
     if vbe is None or vce is None:
-        chosen = default_range(datasets)
+        chosen = built.bias_range if built else default_range(datasets)
         vbe, vce = vbe or chosen.vbe, vce or chosen.vce
-    return BiasRange(vbe, vce, recipe.range.max_power)
+    return BiasRange(vbe, vce)
+
+
+def _max_power(bench: Bench, recipe: Recipe, built: ParameterSet | None, dataset: Dataset) -> float | None:
+    """Keep a model without self-heating to the power that it is declared valid for."""
+    limit = built.models[model_kind(bench.device.subcircuit) or ""].max_power if built else None
+    if built is None or limit is None:
+        return recipe.range.max_power if bench.rise_node is None else None
+    return limit * dataset.copies * (built.sizing.cooling(dataset.geometry) if built.sizing else 1.0)
