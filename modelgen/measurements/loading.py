@@ -19,7 +19,13 @@ from modelgen.measurements.record import CAPACITANCES, CURRENTS, Record, Unrelat
 from modelgen.measurements.rf_audit import drop_dead, mark_erratic_frequencies
 from modelgen.measurements.rf_records import remove_fixtures
 from modelgen.measurements.stated_bias import SETTLE
-from modelgen.measurements.sweeps import capacitance_sweeps, dc_sweeps, merge_single_biases, s_sweeps
+from modelgen.measurements.sweeps import (
+    capacitance_sweeps,
+    dc_sweeps,
+    merge_single_biases,
+    merge_single_curves,
+    s_sweeps,
+)
 from modelgen.measurements.temperature import assign_temperatures
 
 __all__ = ["ReadOptions", "load_dataset"]
@@ -65,6 +71,7 @@ def load_dataset(folder: Path | Sequence[Path], options: ReadOptions = ReadOptio
         if record.frequency is None and not _is_cv(record):
             sweeps += dc_sweeps(record, findings)
     note_disagreements(sweeps, findings)
+    sweeps = merge_single_curves(sweeps)
     networks = [
         drop_dead(drop_compliance(r, drive_of(r), findings), findings) for r in device if r.frequency is not None
     ]
@@ -135,7 +142,10 @@ def _is_usable(record: Record, findings: list[Finding]) -> bool:
     elif has("vce") and has("vbe", "ib"):
         return True
     else:
-        findings.append(Finding(record.source, "no-bias", "set aside", "the base's or collector's bias is not given"))
+        message = (
+            "Vce, or the base's bias, is not given. Add it as a column or to the name, like `_vce1p5` or `_ib20uA`"
+        )
+        findings.append(Finding(record.source, "no-bias", "set aside", message))
     return False
 
 

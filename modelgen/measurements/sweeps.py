@@ -64,6 +64,23 @@ def merge_single_biases(records: list[Record]) -> list[Record]:
     return stacks
 
 
+def merge_single_curves(sweeps: list[Sweep]) -> list[Sweep]:
+    """Make one family of the output curves that were saved one to a file."""
+    families: dict[object, list[Sweep]] = {}
+    for sweep in sweeps:
+        alone = sweep.kind in (Kind.OUTPUT, Kind.REVERSE_OUTPUT) and not sweep.curve.any()
+        key = (sweep.kind, sweep.drive, sweep.temperature, sweep.ie is None)
+        families.setdefault(key if alone else id(sweep), []).append(sweep)
+    merged = []
+    for members in families.values():
+        members.sort(key=lambda sweep: float(sweep.ib[0] if sweep.drive is Drive.IB else sweep.vbe[0]))
+        names = ("vbe", "vce", "vse", "ib", "ic", "ib_ok", "ic_ok", *(() if members[0].ie is None else ("ie",)))
+        arrays: dict = {name: np.concatenate([getattr(member, name) for member in members]) for name in names}
+        curve = np.concatenate([member.curve + number for number, member in enumerate(members)])
+        merged.append(replace(members[0], source=summarise([m.source for m in members]), curve=curve, **arrays))
+    return merged
+
+
 def s_sweeps(record: Record) -> list[Sweep]:
     drive = drive_of(record)
     parts = [(kind, record.select(points)) for kind, points in classify_s(record).items() if points.any()]

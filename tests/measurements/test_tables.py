@@ -99,6 +99,10 @@ OUTPUTS = {
     "wide": csv("Vce,Ic [mA] (Ib=10uA),Ic [mA] @ Ib = 20 µA,Ic(mA) Ib=0.03mA", X, *CURVES * 1e3),
     "wide, bias alone": csv("Vce,Ib=10uA,Ib=20uA,Ib=30uA", X, *CURVES),
     "wide, underscores": csv("Vce,Ic_Ib10uA,Ic_Ib20uA,Ic_Ib30uA", X, *CURVES),
+    "wide, spaced": csv(
+        "Vce   Ic [mA] @ Ib=10uA   Ic [mA] @ Ib=20uA   Ic [mA] @ Ib=30uA", X, *CURVES * 1e3, delimiter="  "
+    ),
+    "matrix, unit in the title": csv("Ic in mA\nVce \\ Ib [uA],10,20,30", X, *CURVES * 1e3),
     "captions above": csv("Ib=10uA,,Ib=20uA,,Ib=30uA,\nVce,Ic,Vce,Ic,Vce,Ic", *PAIRS),
     "captions below": csv("Vce,Ic,Ic,Ic\n,Ib=10uA,Ib=20uA,Ib=30uA", X, *CURVES),
     "blocks": "\n".join(csv(f"Ib = {10 * (n + 1)} uA\nVce,Ic", X, curve) for n, curve in enumerate(CURVES)),
@@ -124,6 +128,20 @@ def test_output_curves_however_they_are_saved(tmp_path, form):
     assert_points(sweep, (None, FVCE, FIB, FIC))
     assert sweep.curve.tolist() == [0] * 21 + [1] * 21 + [2] * 21
     assert sweep.temperature == (358.15 if "b1500" in form else 300.15)
+
+
+def test_one_output_curve_per_file(tmp_path):
+    files = {f"{name}_ib{n + 1}0uA.csv": csv("Vce,Ic", X, CURVES[n]) for n, name in enumerate("cab")}
+    (sweep,) = load_dataset(write(tmp_path, files)).sweeps
+    assert_points(sweep, (None, FVCE, FIB, FIC))
+    assert sweep.curve.max() == 2
+
+
+@pytest.mark.parametrize("heading", ["Vbe,Vce,Ic (T=-40C),Ic (T=85C)", "Vbe,Vce,Ic_m40C,Ic [A] @ 85 °C"])
+def test_one_column_per_temperature(tmp_path, heading):
+    cold, hot = load(tmp_path, csv(heading, VBE, VCE, IC, 9 * IC)).sweeps
+    assert (cold.temperature, hot.temperature) == (233.15, 358.15)
+    assert_points(hot, (VBE, VCE, None, 9 * IC))
 
 
 def test_voltage_read_back_with_jitter_is_still_forced(tmp_path):

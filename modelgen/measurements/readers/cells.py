@@ -20,6 +20,7 @@ CELL = re.compile(
     r"([-+]?) ?(\d[\d.,' ’]*?|[.,]\d+)((?:[ed]|[x×*·] ?10\^?)[-+]?\d{1,3})? ?([^\W\d_]{0,6})", re.I | re.A
 )
 GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+WORDY = re.compile(r"[A-Za-z]{2} [A-Za-z]{2}|\S [@=] |[\])] [A-Za-z]\w* ?=")  # headings with spaces inside
 SPACED_CELL = re.compile(r'"[^"]*"|\S+(?: ?[\[(][^\])]*[\])])*')
 
 
@@ -31,7 +32,7 @@ def split_rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
     for number, line in enumerate(text.split("\n"), 1):
         cells: list[str]
         if delimiter == SPACES:
-            wordy = re.search("[A-Za-z]{2} [A-Za-z]{2}", line) and "  " in line.strip()
+            wordy = WORDY.search(line) and "  " in line.strip()
             cells = re.split(r"\s{2,}", line.strip()) if wordy else SPACED_CELL.findall(line.lstrip("#%! "))
             if line.lstrip()[:1] in ("#", "%", "!") and cells:
                 cells[0] = "#" + cells[0].lstrip("#%! ")

@@ -134,7 +134,7 @@ def _merit(rows: list[Row], headings: Headings) -> float:
     widths = {len(cells) for line, cells in rows if _is_numeric((line, cells))}
     best = 0.0
     for line, cells in rows:
-        if not _is_numeric((line, cells)) and len(cells) > 1:
+        if len(cells) > 1 and ("\\" in str(cells[0]) or not _is_numeric((line, cells))):
             try:
                 found = len(headings.columns(cells, line)) or any(str(c).lower().startswith("file") for c in cells)
             except InputError:
@@ -167,5 +167,5 @@ def _no_table(rows: list[Row]) -> UnrelatedFile:
     names = [str(cell)[:30] for cell in rows[numeric[0] - 1][1] if cell != ""][:8]
     return UnrelatedFile(
         f"its columns ({', '.join(names)}) are not known as a transistor's. If they are, name them under "
-        f'[[structure]], as in `columns = {{ "{names[0]}" = "Vbe [V]" }}`'
+        f'[[structure]], as in `columns = {{ "{names[-1]}" = "Ic [mA]" }}`'
     )

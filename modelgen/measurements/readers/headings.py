@@ -11,9 +11,11 @@ from modelgen.measurements.readers.bias_text import ASSIGNMENT, IN_NAME, Bias, r
 from modelgen.measurements.readers.cells import Cell, is_number
 from modelgen.measurements.readers.quantities import Quantity, UnknownUnit, parse_heading, plain, with_unit
 from modelgen.measurements.record import CAPACITANCES
+from modelgen.measurements.temperature import to_kelvin
 
 RUN = re.compile(r"\s*(?:\((\d{1,4})\)|\[(\d{1,4})\]|[_.#\s](\d{1,4})(?=$|\s*[\[(]))")
 ANY_VOLTAGE = re.compile(r"(?i)(?:v|u|vj|vbias|bias|voltage|dcv(?:_ab)?)(?![a-z_])")
+HEAT = re.compile(r"(?i)(?<![a-z0-9.=])(?:t(?:emp)? ?= ?|t)?([-m]?\d{1,3}(?:\.\d+)?) ?(?:°|deg)?([ck])(?![a-z0-9])")
 JUNCTION_VOLTAGE = "vj"  # a CV table's one voltage, for whichever junction each capacitance column names
 
 
@@ -56,6 +58,7 @@ class Headings:
 
     def columns(self, cells: list[Cell], line: int) -> list[Column]:
         """Return the columns of ours, or none if this is not a heading row."""
+        cells = _from_corner(cells)
         texts = [(index, cell) for index, cell in enumerate(cells) if isinstance(cell, str) and 0 < len(cell) < 120]
         if len(texts) < 2:
             return []
@@ -95,8 +98,10 @@ class Headings:
     def _column(self, index: int, heading: str, line: int) -> Column | None:
         text = plain(self.renamed(heading))
         rest = re.split(r"\s[/\\]\s(?=[IV])", text)[0] if index == 0 else text
+        heat = HEAT.search(rest)
+        rest = HEAT.sub("", rest)
         stripped = IN_NAME.sub("", ASSIGNMENT.sub("", rest))
-        held, run = stripped != rest, None
+        held, run = stripped != rest or bool(heat), None
         if held:
             rest = re.sub(r"\(\W*\)|\[\W*\]|@|\bat\b|\bfor\b", "", stripped).strip(" _,;:-")
         elif match := RUN.search(rest):
@@ -105,7 +110,12 @@ class Headings:
             quantity = parse_heading(rest)
         except UnknownUnit as error:
             raise self.unit_error(heading, error, line) from None
-        return Column(index, heading, quantity, run, self._bias(text, line) if held else {}) if quantity else None
+        if quantity is None:
+            return None
+        bias = self._bias(HEAT.sub("", text), line) if held else {}
+        if heat:
+            bias["temperature"] = to_kelvin(float(heat[1].lower().replace("m", "-")), heat[2])
+        return Column(index, heading, quantity, run, bias)
 
     def with_units(self, columns: list[Column], cells: list[Cell], line: int) -> list[Column] | None:
         """Apply a row of units below the headings. None if this row is something else."""
@@ -123,6 +133,22 @@ class Headings:
         if understood and failure:
             raise failure
         return changed if understood else None
+
+
+def _from_corner(cells: list[Cell]) -> list[Cell]:
+    """Spell out the heading row of a matrix, `Vce \\ Ib [uA], 10, 20`."""
+    swept, slash, stepped = str(cells[0]).partition("\\")
+    if not slash or not all(map(is_number, filter(lambda cell: cell != "", cells[1:]))):
+        return cells
+    return [swept.strip(), *(cell if cell == "" else f"{stepped.strip()}={cell}" for cell in cells[1:])]
+
+
+def with_titled_units(columns: list[Column], titles: list[str]) -> list[Column]:
+    """Give a column without a unit the one that a title such as `Ic in mA` states."""
+    stated = {}
+    for name, unit in re.findall(r"(?i)\b(i[bce])\s*(?:in |[\[(/]\s*)([munp]?a)\b(?![/\s]*=)", plain(" ".join(titles))):
+        stated[name.lower()] = with_unit(name.lower(), 1, unit)
+    return [c if c.quantity.unit else replace(c, quantity=stated.get(c.quantity.name, c.quantity)) for c in columns]
 
 
 def with_captions(columns: list[Column], cells: list[Cell]) -> list[Column] | None:

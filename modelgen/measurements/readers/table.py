@@ -10,7 +10,14 @@ from modelgen.errors import InputError
 from modelgen.measurements.dataset import Finding
 from modelgen.measurements.readers.bias_text import LARGEST, Statement, read_statements
 from modelgen.measurements.readers.cells import Cell, Numbers, Row, is_missing, is_number, read_cell
-from modelgen.measurements.readers.headings import JUNCTION_VOLTAGE, Column, Headings, curves_of, with_captions
+from modelgen.measurements.readers.headings import (
+    JUNCTION_VOLTAGE,
+    Column,
+    Headings,
+    curves_of,
+    with_captions,
+    with_titled_units,
+)
 from modelgen.measurements.readers.quantities import parse_heading
 from modelgen.measurements.record import CAPACITANCES, CURRENTS, Record, count
 from modelgen.physics import Floats, Mask
@@ -55,6 +62,7 @@ def read_table(rows: list[Row], headings: Headings, *, spaced: bool = False) -> 
 def _sections(rows: list[Row], headings: Headings, spaced: bool) -> tuple[list[Section], list[int]]:
     sections: list[Section] = []
     stated, above, skipped, pending = Statement(), list[Cell](), list[int](), list[int]()
+    titles: list[str] = []
     for line, cells in rows:
         current = sections[-1] if sections else None
         if current and _is_data(cells, current, spaced):
@@ -63,7 +71,7 @@ def _sections(rows: list[Row], headings: Headings, spaced: bool) -> tuple[list[S
             skipped, pending = skipped + pending if pending else skipped, []
             continue
         if columns := headings.columns(cells, line):
-            columns = with_captions(columns, above) or columns
+            columns = with_titled_units(with_captions(columns, above) or columns, titles)
             sections.append(Section(line, len(cells), columns, stated))
             pending = []
         elif (
@@ -79,6 +87,7 @@ def _sections(rows: list[Row], headings: Headings, spaced: bool) -> tuple[list[S
         elif current and current.rows and not str(cells[0]).startswith(("#", "!", "%", "//")):
             pending.append(line)
         above = cells
+        titles += [_as_text(cells)] if not sections else []
     return [section for section in sections if section.rows], skipped
 
 
@@ -158,6 +167,8 @@ def _record(section: Section, columns: list[Column], numbers: Numbers, path: Pat
         record.findings.append(Finding("", "empty-cell", "set aside", message))
     record = record.select(measured & biased)
     held = {name: value for column in columns for name, value in column.bias.items()}
+    if "temperature" in held:
+        record.stated_temperature = f"{held.pop('temperature'):g} K"
     record.stated_bias = section.stated.bias | held
     return record
 
