@@ -1,7 +1,9 @@
 """A model's equations as ngspice behavioural sources, for releases that cannot load Verilog-A.
 
 ngspice evaluates each source's formula and its derivatives as separate trees, sharing nothing. So a quantity that
-is large and used more than once gets a node of its own, which carries its distance from its value at zero bias.
+is large and used more than once gets a node of its own. Such a node, and one for each junction voltage, carries the
+distance from a forward-biased state. A cold start, with every node at zero, thus begins from a transistor that
+conducts, as SPICE's own devices do.
 """
 
 from collections import Counter
@@ -9,14 +11,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from modelgen.devices.equations import CONSTANTS, GROUND, THERMAL, Definition, Equations
-from modelgen.devices.expressions import Call, Expression, Syntax, names, parse, substitute
+from modelgen.devices.expressions import Call, Expression, Syntax, names, number, parse, substitute
 from modelgen.devices.numeric import evaluate_definitions
 from modelgen.devices.parameter import Model
 from modelgen.emit.netlist import Entry
 
 SYNTAX = Syntax(space="")
 GMIN = 1e-14  # B sources cannot read the simulator's
-SHARED_SIZE = 14  # operations saved that are worth a node
+SHARED_SIZE = 8  # operations saved that are worth a node
 # Only these helpers stay defined whatever value an iterate gives to their intermediate results.
 SPLIT_HELPERS = ("depletion", "depleted")
 CHARGE_SCALE = 1e12
@@ -35,6 +37,7 @@ class Source:
 class Behaviour:
     parameters: list[Entry]
     constants: list[Entry]
+    junctions: list[Source]  # the formula is the voltage at the start
     signals: list[Source]
     currents: list[Source]
     charges: list[Source]  # scaled by CHARGE_SCALE
@@ -60,6 +63,9 @@ def _flatten(equations: Equations) -> list[Definition]:
             return Call(expression.name, arguments)
         helper = helpers[expression.name]
         scope = dict(zip(helper.arguments, arguments, strict=True))
+        if helper.name in SPLIT_HELPERS and isinstance(arguments[0], Call):
+            flat.append(Definition(f"{owner}_{helper.name}", arguments[0]))
+            scope[helper.arguments[0]] = flat[-1].name
         for local in helper.body:
             scope[local.name] = expand(substitute(local.value, scope), owner)
             if helper.name in SPLIT_HELPERS and local is not helper.body[-1]:
@@ -77,18 +83,16 @@ def _voltage(start: str, end: str) -> str:
 
 
 def behaviour(
-    model: Model, entries: Mapping[str, Entry], nominal: Mapping[str, float], tnom: float, sign: int
+    model: Model, entries: Mapping[str, Entry], nominal: Mapping[str, float], tnom: float, sign: int, start_vbe: float
 ) -> Behaviour:
     """Translate `model`. `nominal` holds typical values, and `sign` is -1 for a pnp."""
     zeros = {name for name, entry in entries.items() if entry.value == 0}
     switches: dict[str, Expression] = {name: float(nominal[name]) for name in entries}
     equations = model.equations.without(zeros, decided=switches)
     body = _flatten(equations)
-    at_rest = evaluate_definitions(
-        body,
-        (),
-        dict(nominal) | dict.fromkeys([*equations.probes, "i_b", "i_c"], 0.0) | {"tamb": tnom, "tref": tnom},
-    )
+    forward = dict.fromkeys([*equations.probes, "i_b", "i_c"], 0.0)
+    forward |= {name: start_vbe for name in equations.junctions if equations.nodes[equations.probes[name][1]] == "e"}
+    at_start = evaluate_definitions(body, (), dict(nominal) | forward | {"tamb": tnom, "tref": tnom})
 
     def electrical(node: str) -> bool:
         return equations.nodes.get(node) != GROUND
@@ -105,7 +109,11 @@ def behaviour(
     ends = [formula for b in equations.branches for formula in (b.current, b.charge)]
     ends += [lead.resistance for lead in equations.leads] + [noise.density for noise in equations.noise]
     uses = Counter(name for formula in [*ends, *(d.value for d in body)] for name in names(formula))
-    constants, signals = [], []
+    constants, signals, junctions = [], [], []
+    for name in filter(uses.get, equations.junctions):
+        start, end = equations.probes[name][::sign]
+        junctions.append(Source(name, start, end, number(forward[name])))
+        scope[name] = substitute(Call("+", (f"v(n_{name})", forward[name])), {})
     for definition in body:
         name, formula = definition.name, substitute(definition.value, scope)
         if not varying.intersection(names(definition.value)):
@@ -115,7 +123,7 @@ def behaviour(
         if (uses[name] - 1) * _size(formula) < SHARED_SIZE:
             scope[name] = formula
             continue
-        offset = float(f"{at_rest[name]:.4g}") if abs(at_rest[name]) > 1e-4 else 0.0
+        offset = float(f"{at_start[name]:.4g}") if abs(at_start[name]) > 1e-4 else 0.0
         shifted = substitute(Call("-", (formula, offset)), {})
         signals.append(Source(name, f"n_{name}", GROUND, SYNTAX.write(shifted), definition.note))
         scope[name] = substitute(Call("+", (f"v(n_{name})", offset)), {})
@@ -158,4 +166,4 @@ def behaviour(
     used = {name for formula in [*ends, *(d.value for d in body)] for name in names(formula)}
     used |= {str(lead.inductance) for lead in equations.leads}
     kept = [entry for name, entry in entries.items() if name in used]
-    return Behaviour(kept, constants, signals, currents, charges, capacitors, leads, noise)
+    return Behaviour(kept, constants, junctions, signals, currents, charges, capacitors, leads, noise)

@@ -12,6 +12,7 @@ from modelgen.emit.netlist import Element
 from modelgen.emit.old_vbic import SHIFTED, OldVbicPatch, old_vbic_patch
 from modelgen.emit.rendering import render
 from modelgen.emit.subcircuits import NOMINAL, SUBCIRCUITS, Variation, at_temperature, entries, geometry_steps
+from modelgen.engine.probing import highest_inner_vbe
 
 
 def value(expression: Expression) -> str:
@@ -54,14 +55,16 @@ def _native(parameters: ParameterSet, model: str, variation: Variation, name: st
 
 def _behavioural(parameters: ParameterSet, model: str, variation: Variation) -> str:
     sign = 1 if parameters.polarity == "npn" else -1
-    values = entries(parameters, model, variation)
+    values, nominal = entries(parameters, model, variation), parameters.instance(model)
+    # Newton's method comes down an exponential safely, but overshoots on the way up.
+    start = highest_inner_vbe(MODELS[model], nominal, parameters.tnom, parameters.bias_range)
     return render(
         "ngspice/behavioural.j2",
         subcircuit=replace(
             SUBCIRCUITS[model](parameters, NOMINAL), derived=geometry_steps(parameters) + variation.derived
         ),
         title=MODELS[model].title,
-        behaviour=behaviour(MODELS[model], values, parameters.instance(model), parameters.tnom, sign),
+        behaviour=behaviour(MODELS[model], values, nominal, parameters.tnom, sign, round(start, 2)),
         charge_scale=CHARGE_SCALE,
         value=value,
     )

@@ -16,9 +16,10 @@ import numpy as np
 from modelgen.devices import vbic
 from modelgen.devices.parameter_set import ParameterSet
 from modelgen.engine import dc
-from modelgen.engine.circuit import DRIVES, Biases, Circuit
-from modelgen.measurements.dataset import Drive, Geometry
-from modelgen.physics import Floats, thermal_voltage
+from modelgen.engine.circuit import Circuit
+from modelgen.engine.probing import biases_at, highest_inner_vbe
+from modelgen.measurements.dataset import Geometry
+from modelgen.physics import thermal_voltage
 
 CEILING = 98.0  # K
 SHIFTED = ("ea", "eaie", "eane", "eaic", "eanc")
@@ -39,9 +40,7 @@ def old_vbic_patch(parameters: ParameterSet) -> OldVbicPatch:
     values, tnom = parameters.instance("vbic", largest), parameters.tnom
     vbe, vce = parameters.bias_range.vbe[1], parameters.bias_range.vce[1]
     cold = Circuit.of(vbic.MODEL, values | {"rth": 0.0}, tnom)
-    point = dc.solve(cold, _biases(Drive.VBE, np.array([vbe]), vce, 0.0, tnom))
-    index = cold.graph.unknowns.index
-    junction = float(point.unknowns[0, index("bi")] - point.unknowns[0, index("ei")]) if point.solved[0] else vbe
+    junction = highest_inner_vbe(vbic.MODEL, values, tnom, parameters.bias_range)
     # The voltage at which the diffusion capacitance, Is(T) exp(V / nVt) / Vt, would not depend on temperature.
     shift = values["ea"] + (values["xis"] - values["nf"]) * thermal_voltage(tnom) - junction
     slopes = [1 / values[name] if values[name] else 0.0 for name in ("ver", "vef")]
@@ -50,23 +49,18 @@ def old_vbic_patch(parameters: ParameterSet) -> OldVbicPatch:
     return OldVbicPatch(*(float(f"{number:.3g}") for number in numbers))
 
 
-def _biases(drive: Drive, vbe: Floats, vce: float, ic: float, temperature: float) -> Biases:
-    zero = np.zeros(len(vbe))
-    return Biases(np.full(len(vbe), DRIVES.index(drive)), vbe, zero + vce, zero, zero, zero + ic, zero + temperature)
-
-
 def _beyond_ceiling(values: dict[str, float], cold: Circuit, top: float, vce: float, shift: float) -> tuple[float, float]:
     """Compare a hot bias near the range's corner with the same collector current at the ceiling."""
     vbe, plain = top + np.arange(-10, 20) * 0.01, (shift / cold.tnom, 0.0)
     heated = Circuit.of(vbic.MODEL, values, cold.tnom)
-    points = dc.solve(heated, _biases(Drive.VBE, vbe, vce, 0.0, cold.tnom))
+    points = dc.solve(heated, biases_at(vbe, vce, cold.tnom))
     rise = points.unknowns[:, heated.graph.thermal]
     beyond = np.flatnonzero(points.solved & (rise > CEILING + 5) & (rise < CEILING + 60))
     if not len(beyond):
         return plain
     k = beyond[np.abs(vbe[beyond] - top).argmin()]
     _, ib, ic = (column[k] for column in dc.terminal_values(heated, points.unknowns))
-    held = dc.solve(cold, _biases(Drive.IC, vbe[k : k + 1], vce, ic, cold.tnom + CEILING))
+    held = dc.solve(cold, biases_at(vbe[k], vce, cold.tnom + CEILING, ic))
     if not held.solved[0]:
         return plain
     held_vbe, held_ib, _ = dc.terminal_values(cold, held.unknowns)
