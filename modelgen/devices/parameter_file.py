@@ -81,6 +81,8 @@ def _fault(parameters: ParameterSet, document: dict[str, Any]) -> str | None:
     for name in parameters.sizing.ranges if parameters.sizing else ():
         if name not in DIMENSIONS or not (getattr(parameters.sizing and parameters.sizing.default, name) or 0) > 0:
             return f"sizing: {name!r} is not a dimension with a positive default"
+    if parameters.statistics and (fault := parameters.statistics.fault()):
+        return f"statistics.{fault}"
     if not parameters.models:
         return "models: there is none"
     for name, stored in parameters.models.items():

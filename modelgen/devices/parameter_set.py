@@ -5,6 +5,7 @@ from enum import StrEnum
 
 from modelgen.devices.geometry import Sizing, instance_values, step_values
 from modelgen.devices.registry import MODELS
+from modelgen.devices.statistics import Statistics
 from modelgen.measurements.dataset import BiasRange, Geometry, Polarity
 
 
@@ -54,6 +55,7 @@ class ParameterSet:
     remark: str = ""
     credit: str = ""
     notes: tuple[str, ...] = field(default=())
+    statistics: Statistics | None = None  # None: no spread is known, and there are no corners
 
     def instance(self, model: str, geometry: Geometry | None = None, mult: float = 1.0) -> dict[str, float]:
         """Return one model's parameter values for `mult` transistors of one size."""
