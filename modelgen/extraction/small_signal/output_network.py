@@ -81,7 +81,9 @@ def substrate_network(cold: Biases, shell: Circuit, *, rc_known: bool, corrected
 
     Ysub = jw Csub1 (1 + jw tz) / (1 + jw tp), with tz = Rsub Csub2 and tp = Rsub (Csub1 + Csub2). An error in Rc adds
     a loss that rises as w^2, which is fitted and dropped unless `rc_known`. Without `corrected`, Ysub is Y22 + Y12
-    as printed. The result is None unless most biases give positive elements and a fall of capacitance that clears the noise.
+    as printed.
+
+    The result is None unless most biases give positive elements and a fall of capacitance that clears the noise.
     """
     jw = cold.jw
     if corrected:

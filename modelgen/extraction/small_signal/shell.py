@@ -29,6 +29,7 @@ SETTLED = 1e-3
 COLD_POINTS = 10
 CURVE_POINTS = 24
 STAR_FLATNESS = 0.15  # cut-off resistances that vary more over frequency are de-embedding or substrate residue
+SPLIT_DOUBT = 0.1  # of Rbi: how well a split measured in cut-off holds in forward bias
 FORWARD_LIMIT = 0.3  # V; a junction biased further forward starts to conduct
 
 
@@ -156,9 +157,9 @@ def _read_emitter(shell: Shell, tee: Tee, before: Shell, cbi: Floats | float, te
     shell.fits.append(resistance.evidence("Re from forward bias", "1/Ic (1/mA)", "Re + 1/gm (Ω)", 1e3))
     if inductance is not None:
         found, rbi = inductance.estimate("forward bias (Johansen 5)"), before.chosen("rbi")
-        if rbi is not None and rbi.assumed:  # (1 - alpha) (1 - X) Rbi is inductive too
-            doubt = rbi.spread * float(tee.curve.delay[-1])
-            found = replace(found, spread=float(np.hypot(found.spread, doubt)), assumed=True)
+        if rbi is not None:  # (1 - alpha) (1 - X) Rbi is inductive too, and often larger than Le
+            doubt = max(rbi.spread, SPLIT_DOUBT * rbi.value) * float(tee.curve.delay[-1])
+            found = replace(found, spread=float(np.hypot(found.spread, doubt)), assumed=rbi.assumed)
         shell.offer("le", found, first=True)
         shell.fits.append(inductance.evidence("Le from forward bias", "1/Ic (1/mA)", "Le + τ/gm (pH)", 1e3, 1e-12))
 

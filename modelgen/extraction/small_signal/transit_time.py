@@ -21,5 +21,5 @@ def transit_time(tee: Tee, re: float, rc: float | None) -> tuple[Estimate, LineF
     line = (robust_line(1 / curve.ic[low], delay[low]) if low.sum() > 3 else None) or robust_line(1 / curve.ic, delay)
     if line is None:
         return None
-    fit = line.evidence("τF from fT", "1/Ic (1/mA)", "1/(2πfT) less the charging time of Cbc (ps)", 1e3, 1e-12)
+    fit = line.evidence("τF from fT", "1/Ic (1/mA)", "1/(2πfT) − R·Cbc (ps)", 1e3, 1e-12)
     return line.estimate("1/(2πfT) against 1/Ic" + (", Rc·Cbc included" if rc is None else "")), fit

@@ -1,0 +1,1 @@
+"""The steps of each command, from input to written files."""
