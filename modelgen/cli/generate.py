@@ -1,6 +1,8 @@
 """Write the model files of a parameters.json."""
 
 import argparse
+import sys
+from functools import partial
 from pathlib import Path
 
 
@@ -12,5 +14,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from modelgen.pipeline.generate import generate
 
-    print(*generate(arguments.parameters, arguments.out), sep="\n")
+    print(*generate(arguments.parameters, arguments.out, progress=partial(print, file=sys.stderr)), sep="\n")
     return 0

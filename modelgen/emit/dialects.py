@@ -1,16 +1,26 @@
-"""Every model file of a parameter set. A dialect is a function from the set to its files, listed here."""
+"""Every model file of a parameter set. A dialect is listed here, as a function from the set to files or a `Target`."""
 
 from collections.abc import Callable
 
 from modelgen.devices.parameter_set import ParameterSet
-from modelgen.emit import ngspice, veriloga
+from modelgen.emit import ads, ngspice, portable, spectre, veriloga, xyce
+from modelgen.emit.corners import sections
 
 DIALECTS: dict[str, Callable[[ParameterSet], dict[str, str]]] = {
     "ngspice": ngspice.files,
     "veriloga": veriloga.files,
 }
+TARGETS = (xyce.TARGET, spectre.TARGET, ads.TARGET)
 
 
 def model_files(parameters: ParameterSet) -> dict[str, str]:
     """Return the text of each file, by its path in the output folder."""
-    return {path: text for files in DIALECTS.values() for path, text in files(parameters).items()}
+    corners = sections(parameters)
+    found = {path: text for files in DIALECTS.values() for path, text in files(parameters).items()}
+    return found | {path: text for t in TARGETS for path, text in portable.files(parameters, t, corners).items()}
+
+
+def limitations(parameters: ParameterSet) -> dict[str, tuple[str, ...]]:
+    """Return what a file's simulator cannot express, or needs, by the file's path."""
+    corners = sections(parameters)
+    return {path: lines for t in TARGETS for path, lines in portable.limitations(parameters, t, corners).items()}

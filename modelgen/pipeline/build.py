@@ -5,11 +5,12 @@ from pathlib import Path
 
 from modelgen.devices.parameter_file import format_parameters
 from modelgen.emit.dialects import model_files
-from modelgen.files import write_files
 from modelgen.pipeline.extract import Choices, Progress, Span, check_output, fit_models, plan_for, silent
 from modelgen.pipeline.own_models import verify_models
 from modelgen.recipe.loading import load_recipe
+from modelgen.release.output import input_digests, write_output
 from modelgen.report.content import Build
+from modelgen.report.html import build_report
 from modelgen.report.junit import junit_xml
 from modelgen.report.verification_json import verification_json
 from modelgen.simulators import ngspice
@@ -32,6 +33,8 @@ def build(
     recipe = load_recipe(Path(input))
     ngspice.start()
     plan = plan_for(recipe, choices, progress)
+    read = [*filter(None, [recipe.path]), *(path for dataset in plan.request.datasets for path in dataset.files)]
+    inputs = input_digests(read, [recipe.root, recipe.folder] if recipe.path else [Path(input)])
     simulator = f"ngspice {ngspice.version()}"  # a missing one is reported before the fit, not after
     parameters = fit_models(recipe, plan, jobs, progress)
     generated = model_files(parameters)
@@ -42,6 +45,8 @@ def build(
     progress("Writing the report")
     files: dict[str, str | bytes] = {"parameters.json": format_parameters(parameters), **generated}
     files["verification.json"] = verification_json(result.all_verifications)
+    files["report.html"] = build_report(result)
     files["junit.xml"] = junit_xml(result.all_verifications)
-    write_files(Path(out), files)
+    for notice in write_output(Path(out), parameters, files, inputs, verifications):
+        progress(notice)
     return result

@@ -1,17 +1,22 @@
 """From parameters to model files, with no measurements and no simulator."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from modelgen.devices.parameter_file import format_parameters, read_parameters
 from modelgen.devices.parameter_set import ParameterSet
 from modelgen.emit.dialects import model_files
-from modelgen.files import write_files
+from modelgen.release.manifest import MANIFEST
+from modelgen.release.output import write_output
 
 
-def generate(parameters: ParameterSet | Path | str, out: Path | str) -> list[Path]:
-    """Write parameters.json and every model file into `out`, and return their paths."""
+def generate(
+    parameters: ParameterSet | Path | str, out: Path | str, *, progress: Callable[[str], None] = lambda line: None
+) -> list[Path]:
+    """Write parameters.json, every model file and the manifest into `out`, and return their paths."""
     if not isinstance(parameters, ParameterSet):
         parameters = read_parameters(Path(parameters))
     files = {"parameters.json": format_parameters(parameters)} | model_files(parameters)
-    write_files(Path(out), files)
-    return [Path(out, name) for name in files]
+    for notice in write_output(Path(out), parameters, files):
+        progress(notice)
+    return [Path(out, name) for name in (*files, MANIFEST)]

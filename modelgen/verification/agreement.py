@@ -19,6 +19,7 @@ from modelgen.verification.crosscheck import compare_sweeps, sample_sweeps
 from modelgen.verification.results import Check, SimulatedSweep
 from modelgen.verification.two_port import TwoPort
 from modelgen.verification.vacask_bench import VacaskTwoPort, verilog_a_device
+from modelgen.verification.vbic13 import vbic13_check
 
 
 def geometry_params(parameters: ParameterSet, geometry: Geometry | None) -> dict[str, float]:
@@ -56,6 +57,9 @@ def agreement_checks(
     engine = [engine_sweep(circuit, sweep) for sweep in sweeps]
     spice = solve_sweeps(TwoPort(bench, dataset.polarity, dataset.copies).solve, sweeps)
     checks = [compare_sweeps("ngspice agrees with the engine", engine, spice)]
+    if model == "vbic":
+        size = geometry_params(parameters, dataset.geometry)
+        checks.append(vbic13_check(parameters, size, dataset.copies, sweeps, spice))
     if module is not None:
         name = "Verilog-A in VACASK agrees with the engine"
         try:
