@@ -1,6 +1,7 @@
 """Extract the models from measurements, write their files, and verify them in ngspice."""
 
 import argparse
+import sys
 
 from modelgen.cli.options import add_extraction_arguments, extraction_options
 
@@ -13,8 +14,8 @@ def run(arguments: argparse.Namespace) -> int:
     options = extraction_options(arguments)
 
     from modelgen.pipeline.build import build
-    from modelgen.verification.summary import summary
+    from modelgen.report.terminal import closing_table
 
     result = build(arguments.input, arguments.out, **options)
-    print("\n\n".join(map(summary, result.all_verifications)))
+    print(closing_table(result, arguments.out / "report.html", sys.stdout.encoding or "utf-8"))
     return 0 if result.passed else 1

@@ -19,7 +19,7 @@ The filter `charts` takes a list of charts or a `Choice`. Values are in SI units
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -109,7 +109,7 @@ def chart_data(charts: Sequence[Chart] | Choice) -> str:
 def _axis_entry(axis: Axis) -> dict[str, Any]:
     usable = axis.span is not None and np.isfinite(axis.span).all() and (min(axis.span) > 0 or not axis.log)
     span = [float(f"{end:.{DIGITS}g}") for end in axis.span] if axis.span and usable else None
-    return {name: value for name, value in (asdict(axis) | {"span": span}).items() if value}
+    return {name: value for name, value in (vars(axis) | {"span": span}).items() if value}
 
 
 def _array_text(values: np.ndarray) -> str:

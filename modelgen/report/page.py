@@ -8,7 +8,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from modelgen.report.charts import Chart, Choice, chart_data
-from modelgen.report.quantities import quantity
+from modelgen.report.quantities import quantity, span, unit_symbol
 from modelgen.resources import resource_folder
 from modelgen.version import __version__
 
@@ -31,7 +31,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters |= {"charts": _charts, "quantity": quantity}
+    environment.filters |= {"charts": _charts, "quantity": quantity, "span": span, "unit_symbol": unit_symbol}
     environment.globals |= {"verbatim": _verbatim, "version": __version__}
     return environment
 

@@ -1,9 +1,10 @@
 // Draws the charts of modelgen/report/charts.py as SVG. Text enters the page only through textContent.
 const COLOURS = ["#1f6fc0", "#d9541e", "#1c9166", "#8b50b8", "#b88600", "#c43d7d", "#2a9db5", "#5a6675"];
 const RAMP = [[59, 43, 140], [31, 111, 192], [24, 150, 130], [140, 160, 30], [226, 140, 20], [200, 50, 40]];
-const LAYER_DASHES = ["1 4", "7 4", ""];
+const LAYER_DASHES = [["dotted", "1 4"], ["dashed", "7 4"], ["solid", ""]];
 const BOX = { width: 400, left: 54, right: 390, top: 8, bottom: 232, strip: 66, gap: 10, below: 38 };
 const ROUND_BOX = { left: 62, right: 338, top: 6, bottom: 282 };
+const RING = 2.4;
 const HOVER_REACH = 24;
 const LEGEND_ENTRIES = 12;
 
@@ -27,6 +28,7 @@ function rampColour(share) {
 const tooltip = html(document.body, "div", { className: "tooltip", hidden: true });
 const layers = [...document.querySelectorAll("input[name=layer]")].map((input) => input.value).filter(Boolean);
 const chosenLayer = () => document.querySelector("input[name=layer]:checked")?.value ?? "";
+const dashOf = (layer) => LAYER_DASHES.at(layers.indexOf(layer) - layers.length) ?? LAYER_DASHES[0];
 
 class Plot {
   constructor(parent, chart, arrays) {
@@ -62,10 +64,13 @@ class Plot {
 
   addLegend(legend) {
     const stride = this.chart.ordered ? Math.ceil(this.groups.length / LEGEND_ENTRIES) : 1;
+    const word = `${this.groups[0].split(" ")[0]} `;
+    const common = this.groups.every((group) => group.startsWith(word)) ? word : "";
+    if (common) html(legend, "span", { textContent: common });
     for (const group of this.groups.filter((_, k) => k % stride === 0 || k === this.groups.length - 1)) {
       const button = html(legend, "button", { ariaPressed: "true" });
       html(button, "i").style.background = this.colour(group);
-      button.append(group);
+      button.append(group.slice(common.length));
       button.onclick = () => {
         if (!this.hiddenGroups.delete(group)) this.hiddenGroups.add(group);
         button.ariaPressed = String(!this.hiddenGroups.has(group));
@@ -114,12 +119,15 @@ class Plot {
       if (!this.round || this.zoomed.x) svg(this.canvas, "rect", { ...box, class: "frame" });
       for (const series of panel.series) this.drawSeries(clipped, panel, series);
     }
+    if (!this.panels[0].series.length) {
+      svg(this.canvas, "text", { x: BOX.width / 2, y: BOX.bottom / 2, "text-anchor": "middle" }, "Nothing to show");
+    }
     this.cursor = svg(this.canvas, "circle", { class: "cursor", r: 0 });
   }
 
   drawAxes(clipped, panel) {
     const { x, y } = panel;
-    const [across, up] = [x.ticks(7), y.ticks(panel.name === "y" ? 7 : 4)];
+    const [across, up] = [x.ticks(7), y.ticks(panel.name === "y" ? 7 : 5)];
     const lines = [
       ...across.marks.map(([value]) => `M${x.place(value)} ${y.from}V${y.to}`),
       ...up.marks.map(([value]) => `M${x.from} ${y.place(value)}H${x.to}`),
@@ -163,19 +171,23 @@ class Plot {
     const places = series.x.map((value, k) => [x.place(value), y.place(series.y[k])]);
     const drawn = (k) => k in places && !Number.isNaN(places[k][0] + places[k][1]);
     const dots = series.style === "points";
+    let last = [Infinity, Infinity];
     const steps = places.map(([px, py], k) => {
       if (!drawn(k)) return "";
       const at = `${px.toFixed(1)} ${py.toFixed(1)}`;
-      return dots || !drawn(k - 1) ? `M${at}h0` : `L${at}`;
+      if (!dots) return drawn(k - 1) ? `L${at}` : drawn(k + 1) ? `M${at}` : `M${at}m-2 0h4`;
+      if (Math.hypot(px - last[0], py - last[1]) < 2 * RING) return ""; // a solid band would hide the line under it
+      last = [px, py];
+      return `M${at}m${-RING} 0a${RING} ${RING} 0 0 0 ${2 * RING} 0a${RING} ${RING} 0 0 0 ${-2 * RING} 0`;
     });
-    const layerDash = series.layer && !chosenLayer() ? LAYER_DASHES.at(layers.indexOf(series.layer) - layers.length) : "";
+    const layerDash = series.layer && !chosenLayer() ? dashOf(series.layer)[1] : "";
     svg(clipped, "path", {
       class: "series",
       d: steps.join(""),
       stroke: this.colour(series.group),
-      "stroke-width": dots ? (series.residual ? 3 : 4.6) : 1.5,
-      "stroke-dasharray": dots ? "" : series.style === "dashed" ? "5 4" : (layerDash ?? ""),
-      opacity: series.muted ? (dots ? 0.17 : 0.35) : dots ? 0.62 : 1,
+      "stroke-width": dots ? 0.9 : series.residual ? 1.1 : 1.5,
+      "stroke-dasharray": dots ? "" : series.style === "dashed" ? "5 4" : layerDash,
+      opacity: series.muted ? 0.3 : dots ? 0.85 : 1,
     });
   }
 
@@ -259,7 +271,12 @@ function addMenu(parent, { label, options, selected }, show) {
   const select = html(html(menu, "label", { textContent: `${label} ` }), "select");
   for (const option of options) html(select, "option", { textContent: option.name });
   select.selectedIndex = selected;
-  select.onchange = () => show(select.selectedIndex);
+  select.onchange = () => dispatchEvent(new CustomEvent("choose", { detail: { label, name: options[select.selectedIndex].name } }));
+  // Menus with one label move together, so that the whole page shows the same data.
+  addEventListener("choose", ({ detail }) => {
+    const index = options.findIndex((option) => option.name === detail.name);
+    if (detail.label === label && index >= 0) show((select.selectedIndex = index));
+  });
   for (const [textContent, ariaLabel, step] of [["‹", "Previous", -1], ["›", "Next", 1]]) {
     html(menu, "button", { textContent, ariaLabel, hidden: options.length < 2 }).onclick = () => {
       select.selectedIndex = (select.selectedIndex + step + options.length) % options.length;
@@ -280,6 +297,13 @@ for (const block of document.querySelectorAll(".charts")) {
   show(menu.selected);
   addEventListener("change", (event) => event.target.name === "layer" && plots.forEach((plot) => plot.draw()));
 }
+
+function nameLayers() {
+  const text = chosenLayer() || layers.map((layer) => `${layer} ${dashOf(layer)[0]}`).join(", ");
+  for (const label of document.querySelectorAll(".plotted")) label.textContent = text;
+}
+addEventListener("change", nameLayers);
+nameLayers();
 
 // Paper cannot be unfolded.
 addEventListener("beforeprint", () => {

@@ -1,0 +1,145 @@
+"""report.html: the verdict and its evidence, for a build or for anybody's subcircuit."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from modelgen.devices.evidence import LineFit
+from modelgen.devices.materials import MATERIALS
+from modelgen.devices.parameter import Needs
+from modelgen.devices.registry import MODELS
+from modelgen.emit.header import valid_range
+from modelgen.measurements.dataset import Dataset
+from modelgen.measurements.missing import missing_measurements
+from modelgen.measurements.summary import finding_lines
+from modelgen.report import parameter_tables, scores
+from modelgen.report.charts import Axis, Chart, Choice, Series
+from modelgen.report.content import Build
+from modelgen.report.dc_charts import gummel_charts, output_charts, temperature_charts
+from modelgen.report.overlay import Condition, celsius, conditions, spread_over, structure_names
+from modelgen.report.page import render_page
+from modelgen.report.quantities import unit_symbol
+from modelgen.report.rf_charts import capacitance_charts, cutoff_charts
+from modelgen.report.s_charts import bias_choice
+from modelgen.report.scaling_charts import law_charts, structure_charts
+from modelgen.verification.results import Verification
+
+ACTIONS = ("set aside", "corrected", "assumed", "noted", "passed over")
+LINE_POINTS = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    anchor: str
+    link: str
+    title: str
+    charts: Choice | Sequence[Chart] | None
+
+
+def build_report(build: Build) -> str:
+    """Return the page of a build. It holds no time or path, so equal results give equal bytes."""
+    parameters = build.parameters
+    return _report(
+        "build.html.j2",
+        build.datasets,
+        build.verifications,
+        law_charts(parameters),
+        name=parameters.name,
+        valid_range=[(name, re.sub(r"(?<=\d) C\b", " °C", text)) for name, text in valid_range(parameters)],
+        build=build,
+        material=MATERIALS[parameters.material],
+        tables={model: parameter_tables.model_table(parameters, model) for model in parameters.models},
+        step_charts=[line_chart(line, f"Step {step.name}") for step in build.steps for line in step.lines],
+        step_units={name: row.unit for model in MODELS.values() for name, row in model.parameters.items()},
+        closed_form_charts=[line_chart(line) for line in build.small_signal.fits],
+        cross_checks=parameter_tables.cross_checks(build),
+        one_temperature=Needs.TEMPERATURE not in parameter_tables.measured_needs(build),
+        waiting=parameter_tables.assumed_for_want_of(build),
+    )
+
+
+def verification_report(datasets: Sequence[Dataset], verifications: Sequence[Verification]) -> str:
+    """Return the page of one subcircuit, verified against each of `datasets`."""
+    name, bias_range = verifications[0].device.subcircuit, verifications[0].bias_range
+    temperatures = sorted({kelvin for dataset in datasets for kelvin in dataset.temperatures})
+    rows = [
+        (label, "{:g} to {:g} V".format(*span)) for label, span in (("Vbe", bias_range.vbe), ("Vce", bias_range.vce))
+    ]
+    rows.append(("Temperature", ", ".join(map(celsius, temperatures))))
+    return _report("verification.html.j2", datasets, {name: verifications}, [], name=name, valid_range=rows)
+
+
+def line_chart(line: LineFit, caption: str = "") -> Chart:
+    """Draw a step's points, and the line or curve that it put through them."""
+    at = spread_over(list(np.argsort(line.x, kind="stable")), LINE_POINTS)
+    x, y, fitted = (np.array(values)[at] for values in (line.x, line.y, line.fitted))
+    series = [Series("measured", x, y, "points"), Series("fitted", x, fitted)]
+    return Chart(line.title, _axis(line.x_label), _axis(line.y_label), series, caption)
+
+
+def _axis(label: str) -> Axis:
+    named = re.fullmatch(r"(.+) \(([^()]+)\)", label)
+    return Axis(named[1], unit_symbol(named[2])) if named else Axis(label)
+
+
+def _choice(label: str, options: Mapping[str, list[Chart]], offer: bool) -> Choice | None:
+    filled = {name: charts for name, charts in options.items() if charts}
+    return Choice(label if offer else "", filled) if filled else None
+
+
+def _sections(datasets: Sequence[Dataset], verifications: scores.ByModel, laws: list[Chart]) -> list[Section]:
+    cases = conditions(datasets, verifications)
+
+    def each(*makers: Callable[[Condition], list[Chart]]) -> Choice | None:
+        options = {case.name: [chart for make in makers for chart in make(case)] for case in cases}
+        return _choice("Data", options, len(cases) > 1)
+
+    heated = {
+        name: temperature_charts([case for case in cases if case.dataset is dataset])
+        for name, dataset in zip(structure_names(datasets), datasets, strict=True)
+    }
+    sections = [
+        Section("gummel", "Gummel", "Gummel plots and gain", each(gummel_charts)),
+        Section("output", "Output", "Output curves and self-heating", each(output_charts)),
+        Section("temperature", "Temperature", "Temperature", _choice("Structure", heated, len(datasets) > 1)),
+        Section("capacitance", "Capacitance", "Capacitances", each(capacitance_charts)),
+        Section("cutoff", "fT", "fT and fmax", each(cutoff_charts)),
+        Section("scattering", "S", "S-parameters and gains", bias_choice(cases)),
+        Section("scaling", "Scaling", "Geometry scaling", structure_charts(cases) + laws),
+    ]
+    return [section for section in sections if section.charts]
+
+
+def _without_folder(verification: Verification) -> Verification:
+    """A failed check may quote the library's path, which differs from run to run."""
+    library = verification.device.library
+    checks = (replace(c, detail=c.detail.replace(str(library), library.name)) for c in verification.checks)
+    return replace(verification, checks=tuple(checks))
+
+
+def _report(
+    template: str, datasets: Sequence[Dataset], verifications: scores.ByModel, laws: list[Chart], **context: Any
+) -> str:
+    verifications = {model: [_without_folder(v) for v in each] for model, each in verifications.items()}
+    with np.errstate(all="ignore"):  # what was not measured or not solved is NaN, and leaves a gap
+        sections = _sections(datasets, verifications, laws)
+    lacking = [missing_measurements(dataset) for dataset in datasets]
+    every = [verification for each in verifications.values() for verification in each]
+    return render_page(
+        template,
+        datasets=dict(zip(structure_names(datasets), datasets, strict=True)),
+        verifications=verifications,
+        by_structure=[{model: [each[k]] for model, each in verifications.items()} for k in range(len(datasets))],
+        simulator=every[0].simulator,
+        simulator_notes=list(dict.fromkeys(note for verification in every for note in verification.notes)),
+        scores=scores,
+        checked=bool(scores.checks_of(every)),
+        sections=sections,
+        findings=[{action: finding_lines(dataset.findings, action) for action in ACTIONS} for dataset in datasets],
+        missing=[missing for missing in lacking[0] if all(missing in others for others in lacking)],
+        celsius=celsius,
+        **context,
+    )

@@ -1,0 +1,49 @@
+"""The short table with which a build ends."""
+
+from pathlib import Path
+
+from modelgen.emit.header import valid_range
+from modelgen.measurements.summary import printable
+from modelgen.report.content import Build
+from modelgen.report.scores import checks_of, problems, worst_figures
+from modelgen.verification.results import Figure, Status
+
+LISTED_PROBLEMS = 8
+
+
+def _cell(figure: Figure | None) -> str:
+    if figure is None:
+        return "-"
+    limit = "" if figure.limit is None else f" ({figure.limit:g})"
+    return f"{figure.value:5.2f} {figure.unit}{limit}{'' if figure.passed else ' !'}"
+
+
+def _passed_checks(statuses: list[Status]) -> str:
+    return f"{statuses.count(Status.PASSED)} of {len(statuses) - statuses.count(Status.SKIPPED)}"
+
+
+def closing_table(build: Build, report: Path, encoding: str = "utf-8") -> str:
+    """Return the text, in characters that a terminal with this encoding can show."""
+    parameters, columns = build.parameters, list(build.verifications.values())
+    rows = [["RMS error (limit)", *(each[0].device.subcircuit for each in columns)]]
+    rows += [[name, *map(_cell, figures)] for name, figures in worst_figures(build.verifications).items()]
+    rows += [
+        ["points unsolved", *(f"{sum(len(v.unsolved) for v in e)} of {sum(v.points for v in e)}" for e in columns)],
+        ["checks passed", *(_passed_checks([check.status for check in checks_of(each)]) for each in columns)],
+        ["verdict", *("passed" if all(v.passed for v in each) else "FAILED" for each in columns)],
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["", *("   ".join(map(str.ljust, row, widths)).rstrip() for row in rows), ""]
+    if len(build.datasets) > 1:
+        lines.append(f"Each figure is the worst of {len(build.datasets)} structures.")
+    lines += ["Valid range", *(f"  {name:<12} {text}" for name, text in valid_range(parameters))]
+    if parameters.simulated:
+        lines.append("Extracted from simulated data, not from a real device.")
+    found = problems(build.verifications)
+    simulator = columns[0][0].simulator
+    lines += ["", f"FAILED in {simulator}; all files were written." if found else f"Verified in {simulator}."]
+    lines += [f"  {problem.splitlines()[0]}" for problem in found[:LISTED_PROBLEMS]]
+    if len(found) > LISTED_PROBLEMS:
+        lines.append(f"  and {len(found) - LISTED_PROBLEMS} more")
+    lines.append(f"Report: {report}")
+    return "\n".join(map(printable, lines)).encode(encoding, "replace").decode(encoding)
