@@ -171,7 +171,10 @@ def polished(model: SmallSignalModel) -> SmallSignalModel:
                 usable = usable[np.argsort(points.ic[usable])]
                 rows = usable[np.unique(np.linspace(0, len(usable) - 1, SHARED_POINTS).round().astype(int))]
                 # One bias cannot tell Re from gm, so a free Re would drift from what the current sweep measured.
-                shared = tuple(name for name in SERIES if name != "re")
+                # An Rb that had to be assumed would likewise swallow Rbi, for no gain in fit.
+                rb = model.shell.chosen("rb")
+                held = ("re", "rb") if rb is not None and rb.assumed else ("re",)
+                shared = tuple(name for name in SERIES if name not in held)
                 start = {name: values[rows] for name, values in first.closed.items()}
                 shell = polish_shared(start, points.frequency, points.s[rows], shared, active_free)
         circuits = []

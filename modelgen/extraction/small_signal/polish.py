@@ -16,7 +16,7 @@ FREQUENCY_COUNT = 24
 MOST_STEPS = 40
 STEP = 1e-6
 # The S error that moving an element by its own size must repay. It holds what the data cannot see at its start.
-ANCHOR = 2e-4
+ANCHOR = 1e-3
 SHARED_ANCHOR = 2e-3
 GAIN_ANCHOR = 2e-2  # for gbe: S hardly shows the low-frequency current gain, which the closed form reads directly
 
