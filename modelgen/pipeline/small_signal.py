@@ -121,9 +121,12 @@ def _default_bias(model: SmallSignalModel) -> tuple[int, int]:
 
 def _label(name: str, dataset: Dataset, circuits: Circuits, index: int) -> str:
     bias = bias_of(dataset, circuits, index)
-    by_current = circuits.kind is Kind.ACTIVE_S and math.isfinite(bias["ic"])
-    second = f"{round(abs(bias['ic']) * 1e3, 3):.4g}ma" if by_current else f"vbe{round(bias['vbe'], 3):g}v"
-    return name + f"_{round(bias['vce'], 2):g}v_{second}".replace(".", "p").replace("-", "m").replace("+", "")
+    label = f"_{round(bias['vce'], 2):g}v"
+    if circuits.kind is Kind.ACTIVE_S and math.isfinite(bias["ic"]):
+        label += f"_{round(abs(bias['ic']) * 1e3, 3):.4g}ma"
+    elif math.isfinite(bias["vbe"]):
+        label += f"_vbe{round(bias['vbe'], 3):g}v"
+    return name + label.replace(".", "p").replace("-", "m").replace("+", "")
 
 
 def _export(name: str, dataset: Dataset, model: SmallSignalModel, group: Circuits, index: int, limit: float) -> Export:
