@@ -16,7 +16,8 @@ from modelgen.physics import Floats
 @dataclass(frozen=True)
 class Quantity:
     meaning: str
-    members: Mapping[str, str]  # by model: the parameters that grow with it, and as /name those that fall
+    # By model, the parameters that grow with it. /name falls, and name:ideality counts only for a non-ideal diode.
+    members: Mapping[str, str]
 
 
 def _quantity(meaning: str, **members: str) -> Quantity:
@@ -33,11 +34,13 @@ QUANTITIES = {
     "gain": _quantity(
         "Forward current gain", macro="bf /ise /ise2", vbic="/ibei /iben", hbt="bf /iseh /iser /isep /isedl"
     ),
-    "leakage": _quantity("Non-ideal base current", macro="ise ise2", vbic="iben", hbt="iser isep isedl"),
+    "leakage": _quantity(
+        "Non-ideal base current", macro="ise:ne ise2:ne2", vbic="iben:nen", hbt="iser:ner isep:nep isedl:nedl"
+    ),
     "ik": _quantity("Current at which gain and fT fall off", macro="ikf", vbic="ikf itf", hbt="ikf ik ikh"),
     "re": _quantity("Emitter resistance", macro="re", vbic="re", hbt="re"),
     "rb": _quantity("Base resistance", macro="rb rbx", vbic="rbi rbx", hbt="rbi rbx"),
-    "rc": _quantity("Collector resistance", macro="rc", vbic="rcx rci rbp", hbt="rcx rci0"),
+    "rc": _quantity("Collector resistance", macro="rc", vbic="rcx rci", hbt="rcx rci0"),
     "cje": _quantity("Base-emitter capacitance", macro="cje cbeo", vbic="cje cbeo", hbt="cje cer cbeo"),
     "cjc": _quantity("Base-collector capacitance", macro="cjc cbco", vbic="cjc cjep cbco", hbt="cjc cjcx cbco"),
     "cjs": _quantity("Substrate capacitance", macro="cjs", vbic="cjcp", hbt="cjs"),
@@ -45,12 +48,17 @@ QUANTITIES = {
     "rth": _quantity("Thermal resistance", vbic="rth", hbt="rth"),
 }
 LARGEST_SPREAD = 1.0
+NON_IDEAL = 1.5  # the models divide the base current differently, so leakage is told by its ideality
 
 
 def powers(quantity: str, model: str, values: Mapping[str, float]) -> dict[str, int]:
     """Return the power with which each parameter follows a quantity. What is switched off stays off."""
-    words = QUANTITIES[quantity].members.get(model, "").split()
-    return {word.lstrip("/"): -1 if word[0] == "/" else 1 for word in words if values.get(word.lstrip("/"))}
+    found = {}
+    for word in QUANTITIES[quantity].members.get(model, "").split():
+        name, _, ideality = word.lstrip("/").partition(":")
+        if values.get(name) and (not ideality or values[ideality] >= NON_IDEAL):
+            found[name] = -1 if word.startswith("/") else 1
+    return found
 
 
 def moved(model: str, values: Mapping[str, float], factors: Mapping[str, float]) -> dict[str, float]:

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 
 from modelgen.devices.parameter_set import ParameterSet
-from modelgen.emit import ads, ngspice, portable, spectre, veriloga, xyce
+from modelgen.emit import ads, ngspice, ngspice_corners, portable, spectre, veriloga, xyce
 from modelgen.emit.corners import sections
 
 DIALECTS: dict[str, Callable[[ParameterSet], dict[str, str]]] = {
     "ngspice": ngspice.files,
+    "ngspice corners": ngspice_corners.files,
     "veriloga": veriloga.files,
 }
 TARGETS = (xyce.TARGET, spectre.TARGET, ads.TARGET)

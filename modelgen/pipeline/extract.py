@@ -17,6 +17,7 @@ from modelgen.extraction.request import Constraint, Request
 from modelgen.files import write_files
 from modelgen.measurements.dataset import BiasRange, Dataset
 from modelgen.measurements.default_range import default_range
+from modelgen.pipeline.statistics import recipe_statistics, with_statistics
 from modelgen.pipeline.workers import run_tasks
 from modelgen.recipe.loading import load_datasets, load_recipe, model_name
 from modelgen.recipe.names import check_name
@@ -100,10 +101,11 @@ def plan_for(recipe: Recipe, choices: Choices, progress: Progress = silent) -> P
 
 
 def fit_models(recipe: Recipe, plan: Plan, jobs: int | None = None, progress: Progress = silent) -> ParameterSet:
+    statistics = recipe_statistics(recipe)
     progress(f"Fitting {', '.join(plan.request.models)}")
     order = sorted(plan.request.models, key=lambda model: -len(MODELS[model].table))
     fitted = dict(zip(order, run_tasks([partial(fit_model, plan, model) for model in order], jobs), strict=True))
-    return assemble(plan, {model: fitted[model] for model in plan.request.models})
+    return with_statistics(assemble(plan, {model: fitted[model] for model in plan.request.models}), statistics)
 
 
 def extract(
