@@ -1,0 +1,1 @@
+"""Build many dies or devices, and tabulate how they differ."""
