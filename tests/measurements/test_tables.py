@@ -114,6 +114,7 @@ OUTPUTS = {
     "step written once": "Ib,Vce,Ic\n"
     + "".join(f"{'' if v else b},{v},{c:.9g}\n" for _, v, b, c in zip(*FORCED, strict=True)),
     "b1500": B1500,
+    "b1500 quoted": "\n".join('"' + line.replace(",", '","') + '"' for line in B1500.splitlines()),
 }
 OUTPUTS["b1500 with semicolons"] = "\n".join(
     ";".join(c.replace(".", ",") if c[0] in "-0123456789" else c for c in line.split(", "))

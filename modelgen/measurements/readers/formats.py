@@ -111,6 +111,8 @@ def _text_table(text: str, headings: Headings) -> list[Record]:
     head = "\n".join(line[:100_000] for line in text.split("\n", HEAD_LINES)[:HEAD_LINES])
     samples = {mark: list(split_rows(head, mark, path)) for mark in DELIMITERS if mark in head}
     merits = {mark: _merit(rows, headings) for mark, rows in samples.items()}
+    if any(analysers.is_easyexpert(rows) for mark, rows in samples.items() if mark != SPACES):
+        merits.pop(SPACES, None)  # its cells begin with a space, which is not the delimiter
     delimiter = max(merits, key=merits.__getitem__, default=SPACES)
     if not merits.get(delimiter):
         raise _no_table(max(samples.values(), key=lambda rows: sum(map(_is_numeric, rows)), default=[]))
