@@ -13,10 +13,11 @@ from modelgen.measurements.dataset import BiasRange, Dataset
 from modelgen.measurements.default_range import default_range
 from modelgen.recipe.loading import load_datasets, load_recipe
 from modelgen.recipe.schema import Recipe
+from modelgen.report.html import verification_report
 from modelgen.report.junit import junit_xml
 from modelgen.report.verification_json import verification_json
 from modelgen.simulators.ngspice import NetlistError
-from modelgen.verification.bench import Bench
+from modelgen.verification.bench import Bench, NoSubcircuitError
 from modelgen.verification.compare import verify_subcircuit
 from modelgen.verification.device import DeviceUnderTest
 from modelgen.verification.limits import limits_for, model_kind
@@ -78,7 +79,8 @@ def verify(
             verification = verification.with_checks(found)
         verifications.append(verification)
     if out is not None:
-        write_files(out, {"verification.json": verification_json(verifications), "junit.xml": junit_xml(verifications)})
+        results = {"verification.json": verification_json(verifications), "junit.xml": junit_xml(verifications)}
+        write_files(out, {**results, "report.html": verification_report(datasets, verifications)})
     return verifications
 
 
@@ -100,8 +102,8 @@ def _with_thermal_variant(device: DeviceUnderTest) -> Bench:
     variant = f"{device.subcircuit}_t"
     try:
         has_variant = plain.pins == 4 and Bench(replace(device, subcircuit=variant, params={})).pins == 5
-    except NetlistError:
-        has_variant = False
+    except NetlistError as error:
+        has_variant = not isinstance(error, NoSubcircuitError)  # one that is broken has to fail its check
     return Bench(replace(device, thermal_subcircuit=variant)) if has_variant else plain
 
 

@@ -22,6 +22,10 @@ FIRST = "xd0"  # what the benches call the transistor under test
 LISTED_LINE = re.compile(r"\s*\d+ : (\S.*)")
 
 
+class NoSubcircuitError(NetlistError):
+    """The library loads, but lacks the subcircuit."""
+
+
 @dataclass(frozen=True)
 class Deck:
     """A netlist that is ready to run, with the corrections for its VBIC transistors."""
@@ -80,6 +84,10 @@ class Bench:
         other.device = self.device.with_params(**params)
         return other
 
+    def thermal_variant(self) -> "Bench | None":
+        name = self.device.thermal_subcircuit
+        return None if name is None else Bench(replace(self.device, subcircuit=name, thermal_subcircuit=None))
+
     def instance(self, name: str, *nodes: str) -> str:
         """Return the line that connects the subcircuit to the nodes c, b, e and s."""
         return " ".join([name, *(*nodes, f"{name}_rise")[: self.pins], self.device.call])
@@ -120,15 +128,18 @@ class Bench:
         cause = causes[0] if causes else f"{name} must have the pins c b e s"
         if re.search(rf"unknown subckt:? {FIRST} ", cause):
             hint = "" if self.device.section else "; if it lies in a .lib section, name the section"
-            cause = f"there is no subcircuit {name}{hint}"
+            raise NoSubcircuitError(f"there is no subcircuit {name}{hint}", self.device.library)
         raise NetlistError(cause, self.device.library)
 
     def _find_rise_node(self) -> str | None:
         if self.pins == 5:
             return f"{FIRST}_rise"
-        if self.device.thermal_subcircuit is not None:
+        try:
+            variant = self.thermal_variant()
+        except NetlistError:  # the quality check of the thermal pin reports it
+            variant = None
+        if variant is not None:
             # The node that the five-pin variant brings out is private here, but the same elements hang on it.
-            variant = Bench(replace(self.device, subcircuit=self.device.thermal_subcircuit, thermal_subcircuit=None))
             ours = {words[0].rpartition(".")[2]: words for words in self._elements}
             for words in variant._elements:
                 twin = ours.get(words[0].rpartition(".")[2])

@@ -78,7 +78,7 @@ def amplifier(point: OperatingPoint, sign: float, dc_only: bool = False) -> Circ
 
 
 def ring_oscillator(point: OperatingPoint, sign: float) -> Circuit:
-    """The wiring capacitance outweighs the transistor's own, so the period is known well enough to size the run."""
+    """The wiring capacitance outweighs the transistor's own, so the period is known: about a hundred steps."""
     load = RING_DROP / point.ie
     wiring = 3 * (point.input_capacitance + point.gm * load * point.feedback_capacitance)
     delay = load * wiring
@@ -89,7 +89,7 @@ def ring_oscillator(point: OperatingPoint, sign: float) -> Circuit:
         "kick": point.ie,
         "kick_time": delay / 4,
     }
-    return Circuit("ring_oscillator", values, f"tran {delay / 8:.4g} {20 * delay:.4g}", "v(n1)", sign)
+    return Circuit("ring_oscillator", values, f"tran {delay / 32:.4g} {20 * delay:.4g}", "v(n1)", sign)
 
 
 def switch(point: OperatingPoint, sign: float, cycles: int = 10) -> Circuit:

@@ -79,6 +79,14 @@ class VacaskTwoPort:
     probe: ProbeResistance = NO_PROBE
 
     def solve(self, biases: Biases, frequency: Floats | None = None) -> SimulatedSweep:
+        """Solve each bias cold. Where Newton's method fails or lands on a false solution, ramp the sources."""
+        solution = self._solve(biases, frequency, ramp=False)
+        again = np.array([k for k, why in solution.failures.items() if why != "time limit"], dtype=np.int64)
+        if len(again):
+            solution = solution.with_points(again, self._solve(biases.select(again), frequency, ramp=True))
+        return solution
+
+    def _solve(self, biases: Biases, frequency: Floats | None, ramp: bool) -> SimulatedSweep:
         sign = 1.0 if self.polarity == "npn" else -1.0
         base = sign * biases.value / (1 if biases.forced == "vbe" else self.copies)
         hertz = np.ones(1) if frequency is None else np.maximum(frequency, 1e-6 * frequency[-1])
@@ -86,6 +94,7 @@ class VacaskTwoPort:
             self.device,
             "two_port",
             biases.temperature,
+            ramp=ramp,
             drive=biases.forced,
             source=SOURCES[biases.forced],
             probe=ProbeResistance(

@@ -166,7 +166,8 @@ class Workarounds:
         """Say what was corrected, and what could not be. `hottest` is the largest temperature rise."""
         cards = [transistor.card for transistor in self.transistors]
         simulator, notes = f"ngspice {self.release}", []
-        if pnp and self.thermal_vectors and self.release <= 46:
+        own_network = any(t.thermal_node and t.alone for t in self.transistors)  # else the card only reads its node
+        if pnp and own_network and self.release <= 46:
             notes.append(f"{simulator} gets the self-heating of a pnp VBIC card wrong, and often finds no solution.")
         if self.release < AMBIENT_FIXED_IN:
             if any(abs(t.temperature - ZERO_CELSIUS - t.card["tnom"]) > 0.01 for t in self.transistors):
@@ -191,7 +192,7 @@ class Workarounds:
                     "Several transistors share a VBIC card, which was corrected for their mean temperature. "
                     f"If their temperatures differ, the errors of {simulator} apply in part."
                 )
-        elif with_ac and self.thermal_vectors and self.release <= 46:
+        elif with_ac and own_network and self.release <= 46:
             notes.append(f"{simulator} gives VBIC's thermal feedback the wrong sign in AC, below the thermal corner.")
         return notes
 

@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -109,6 +110,7 @@ BROKEN = [
         edited("x1 c b e s t dut_t mult={mult}", "x1 c b e s t dut_t mult={1.1 * mult}"),
         "fifth pin reads",
     ),
+    ("thermal pin", lambda folder: replace(vbic(folder), thermal_subcircuit="absent"), "no subcircuit absent"),
     ("thermal runaway", plain("", "c b e s dt", HEATED + "i(vsense)*v(c,e)*exp(-(v(c,e)/2)**8)"), "returned as solved"),
     ("transient amplitude", plain("bdrift c e i=v(c,e)*time*2e6"), "run doubled"),
     ("transient start", plain(NO_SOLUTION.format(when="(time > 0 && temper < 0)")), "-40 °C"),

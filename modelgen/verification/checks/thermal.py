@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from modelgen.simulators.ngspice import Job
-from modelgen.verification.bench import Bench
 from modelgen.verification.checks.instances import agreement
 from modelgen.verification.checks.subject import Subject, UnsolvedError, Verdict, solved
 
@@ -55,9 +54,8 @@ def heating_off(subject: Subject) -> Verdict:
 def thermal_variant(subject: Subject) -> Verdict:
     """The five-pin subcircuit is the same transistor."""
     device = subject.bench.device
-    if device.thermal_subcircuit is None:
+    if (variant := subject.bench.thermal_variant()) is None:
         return None, "there is no variant with a thermal pin"
-    variant = Bench(replace(device, subcircuit=device.thermal_subcircuit, thermal_subcircuit=None))
     if variant.pins != 5:
         return False, f"{device.thermal_subcircuit} has {variant.pins} pins, not five"
     plain, five = (replace(subject.port, bench=b).solve(subject.nominal_bias) for b in (subject.bench, variant))
