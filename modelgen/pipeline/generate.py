@@ -6,6 +6,7 @@ from pathlib import Path
 from modelgen.devices.parameter_file import format_parameters, read_parameters
 from modelgen.devices.parameter_set import ParameterSet
 from modelgen.emit.dialects import model_files
+from modelgen.recipe.names import check_name
 from modelgen.release.manifest import MANIFEST
 from modelgen.release.output import write_output
 
@@ -16,6 +17,7 @@ def generate(
     """Write parameters.json, every model file and the manifest into `out`, and return their paths."""
     if not isinstance(parameters, ParameterSet):
         parameters = read_parameters(Path(parameters))
+    check_name(parameters.name)
     files = {"parameters.json": format_parameters(parameters)} | model_files(parameters)
     for notice in write_output(Path(out), parameters, files):
         progress(notice)

@@ -1,0 +1,55 @@
+"""The Xyce card on VBIC 1.3 in VACASK, against the ngspice card over the valid range."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from model_sets import only, plain, rich, with_values
+
+from modelgen.emit import ngspice
+from modelgen.files import write_files
+from modelgen.measurements.dataset import Drive, Kind, Sweep
+from modelgen.verification.bench import Bench
+from modelgen.verification.biases import solve_sweeps
+from modelgen.verification.device import DeviceUnderTest
+from modelgen.verification.two_port import TwoPort
+from modelgen.verification.vbic13 import CHECK, vbic13_check
+
+
+def grid(parameters):
+    axes = np.linspace(*parameters.bias_range.vbe, 6), np.linspace(*parameters.bias_range.vce, 4)
+    vbe, vce = (axis.ravel() for axis in np.meshgrid(*axes))
+    zero, good, frequency = np.zeros(len(vbe)), np.ones(len(vbe), dtype=bool), np.array([2e8, 2e9, 2e10])
+    return Sweep(
+        "grid", Kind.ACTIVE_S, Drive.VBE, parameters.tnom, vbe, vce, zero, zero, zero, good, good, zero.astype(int),
+        frequency=frequency, s=np.zeros((len(vbe), 3, 2, 2), dtype=complex),
+    )  # fmt: skip
+
+
+def check(parameters, folder, size, in_vacask=None):
+    write_files(folder, {"dut.lib": ngspice.library(replace(only(parameters, "vbic"), statistics=None))})
+    bench = Bench(DeviceUnderTest(folder / "dut.lib", "dut_vbic", None, size, "dut_vbic_t"))
+    sweeps = [grid(parameters)]
+    spice = solve_sweeps(TwoPort(bench, parameters.polarity).solve, sweeps)
+    return vbic13_check(in_vacask or parameters, size, 1, sweeps, spice)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "size"),
+    [(plain(), {}), (rich(), {"nx": 2, "le": 7e-6}), (rich("pnp"), {})],
+    ids=["plain", "sized", "pnp"],
+)
+def test_the_two_agree(parameters, size, tmp_path):
+    found = check(parameters, tmp_path, size)
+    print(found.detail)
+    assert found.status == "passed" and "24 biases" in found.detail and "S by" in found.detail, found.detail
+
+
+@pytest.mark.parametrize("wrong", [{"is": 5.15e-25}, {"tf": 4.8e-12}])
+def test_a_wrong_value_fails(tmp_path, wrong):
+    assert check(plain(), tmp_path, {}, with_values(plain(), "vbic", **wrong)).failed
+
+
+def test_every_build_runs_it(example_build):
+    [found] = [check for check in example_build[0].verifications["vbic"][0].checks if check.name == CHECK]
+    assert found.status == "passed", found.detail
