@@ -78,7 +78,7 @@ def _start() -> subprocess.Popen[bytes]:
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         env=os.environ | single | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-        start_new_session=True,  # an interrupt goes to the parent alone
+        process_group=0,  # an interrupt goes to the parent alone; a new session would also escape `nice`
     )
 
 
