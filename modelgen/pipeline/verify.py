@@ -79,7 +79,10 @@ def verify(
             verification = verification.with_checks(found)
         verifications.append(verification)
     if out is not None:
-        results = {"verification.json": verification_json(verifications), "junit.xml": junit_xml(verifications)}
+        results: dict[str, str | bytes] = {
+            "verification.json": verification_json(verifications),
+            "junit.xml": junit_xml(verifications),
+        }
         write_files(out, {**results, "report.html": verification_report(datasets, verifications)})
     return verifications
 
