@@ -12,14 +12,16 @@ from modelgen.verification.results import SweepComparison
 
 VBE, VCE, LOG_IC = Axis("Vbe", "V"), Axis("Vce", "V"), Axis("Ic", "A", log=True)
 LOG_CURRENT, GAIN = Axis("Current", "A", log=True), Axis("Ic / Ib")
+GAIN_CEILING = 1.5  # times the upper quartile
 NOT_SCORED = "Not scored."
 
 
 def _gain(comparison: SweepComparison) -> tuple[Floats, Floats]:
     """Ic / Ib, but not where avalanche takes Ib through zero."""
-    shown = comparison.scored.ib | (-comparison.measured.vbc < 0.6)
     measured, simulated = (c / b for c, b in zip(ic(comparison), ib(comparison), strict=True))
-    shown &= measured > 0
+    positive = measured > 0
+    ceiling = GAIN_CEILING * np.quantile(measured[positive], 0.75) if positive.any() else 0.0
+    shown = comparison.scored.ib | (positive & (measured < ceiling))
     return np.where(shown, measured, np.nan), np.where(shown, simulated, np.nan)
 
 

@@ -7,28 +7,28 @@ from typing import Any
 
 import numpy as np
 
-from modelgen.devices.evidence import LineFit
 from modelgen.devices.materials import MATERIALS
 from modelgen.devices.parameter import Needs
 from modelgen.devices.registry import MODELS
+from modelgen.devices.statistics import QUANTITIES
 from modelgen.emit.header import valid_range
 from modelgen.measurements.dataset import Dataset
 from modelgen.measurements.missing import missing_measurements
 from modelgen.measurements.summary import finding_lines
 from modelgen.report import parameter_tables, scores
-from modelgen.report.charts import Axis, Chart, Choice, Series
+from modelgen.report.charts import Chart, Choice
 from modelgen.report.content import Build
 from modelgen.report.dc_charts import gummel_charts, output_charts, temperature_charts
-from modelgen.report.overlay import Condition, celsius, conditions, spread_over, structure_names
+from modelgen.report.overlay import Condition, celsius, conditions, structure_names
 from modelgen.report.page import render_page
-from modelgen.report.quantities import unit_symbol
+from modelgen.report.quantities import span
 from modelgen.report.rf_charts import capacitance_charts, cutoff_charts
 from modelgen.report.s_charts import bias_choice
 from modelgen.report.scaling_charts import law_charts, structure_charts
+from modelgen.report.step_charts import line_chart
 from modelgen.verification.results import Verification
 
 ACTIONS = ("set aside", "corrected", "assumed", "noted", "passed over")
-LINE_POINTS = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,11 +48,12 @@ def build_report(build: Build) -> str:
         build.verifications,
         law_charts(parameters),
         name=parameters.name,
-        valid_range=[(name, re.sub(r"(?<=\d) C\b", " °C", text)) for name, text in valid_range(parameters)],
+        valid_range=[(name, _typeset(text)) for name, text in valid_range(parameters)],
         build=build,
         material=MATERIALS[parameters.material],
         tables={model: parameter_tables.model_table(parameters, model) for model in parameters.models},
         step_charts=[line_chart(line, f"Step {step.name}") for step in build.steps for line in step.lines],
+        quantities=QUANTITIES,
         step_units={name: row.unit for model in MODELS.values() for name, row in model.parameters.items()},
         closed_form_charts=[line_chart(line) for line in build.small_signal.fits],
         cross_checks=parameter_tables.cross_checks(build),
@@ -72,17 +73,14 @@ def verification_report(datasets: Sequence[Dataset], verifications: Sequence[Ver
     return _report("verification.html.j2", datasets, {name: verifications}, [], name=name, valid_range=rows)
 
 
-def line_chart(line: LineFit, caption: str = "") -> Chart:
-    """Draw a step's points, and the line or curve that it put through them."""
-    at = spread_over(list(np.argsort(line.x, kind="stable")), LINE_POINTS)
-    x, y, fitted = (np.array(values)[at] for values in (line.x, line.y, line.fitted))
-    series = [Series("measured", x, y, "points"), Series("fitted", x, fitted)]
-    return Chart(line.title, _axis(line.x_label), _axis(line.y_label), series, caption)
-
-
-def _axis(label: str) -> Axis:
-    named = re.fullmatch(r"(.+) \(([^()]+)\)", label)
-    return Axis(named[1], unit_symbol(named[2])) if named else Axis(label)
+def _typeset(text: str) -> str:
+    """Give the ASCII of a model file's header its degree signs and prefixes."""
+    text = re.sub(r"(?<=\d) C\b", " °C", text)
+    return re.sub(
+        r"(?<!\S)(\d[\d.e-]*)(?: to (\d[\d.e-]*))? ([Wm])\b",
+        lambda found: span(map(float, filter(None, found.groups()[:2])), found[3]),
+        text,
+    )
 
 
 def _choice(label: str, options: Mapping[str, list[Chart]], offer: bool) -> Choice | None:

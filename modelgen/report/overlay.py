@@ -154,10 +154,15 @@ def overlay(
         if (asked & ~masks[model])[points].any():
             at = thinned(asked)
             series.append(Series(label, x_model[at], y_model[at], "line", group, model, muted=True))
-        series.append(Series(label, x_model[inside], y_model[inside], "line", group, model))
+        unscored_before = np.zeros(len(every), dtype=int)
+        unscored_before[points] = np.cumsum(~masks[model][points])
+        gaps = np.flatnonzero(np.diff(unscored_before[inside])) + 1
+        xs, ys, xs_data, ys_data = (
+            np.insert(v[inside], gaps, np.nan) for v in (x_model, y_model, x_measured, y_measured)
+        )
+        series.append(Series(label, xs, ys, "line", group, model))
         if scored:
-            errors = error(y_measured[inside], y_model[inside])
-            series.append(Series(label, x_measured[inside], errors, "line", group, model, residual=True))
+            series.append(Series(label, xs_data, error(ys_data, ys), "line", group, model, residual=True))
     return [each for each in series if np.isfinite(each.y).any()]
 
 
