@@ -39,6 +39,11 @@ _FUNCTIONS = (
         """,
     ),
     function(
+        "dip(v, width)",
+        "Charge of a unit capacitance that sets in as (1 + tanh(v / width)) / 2: Grossman's equation 43",
+        "y = 0.5 * (v + abs(v) + width * ln(1 + exp(-2 * abs(v) / width)))",
+    ),
+    function(
         "depletion(v, vj, m, fc)",
         "Depletion charge per unit of zero-bias capacitance; the capacitance is linear above fc * vj",
         """
@@ -77,11 +82,11 @@ _TEMPERATURE = stage(
 )
 
 
-def _depletion(voltage: str, side: str, limit: str) -> str:
+def _depletion(voltage: str, junction: str, shift: str, limit: str) -> str:
     """Formula for a junction's charge. Scaling the voltage by the potential's shift scales the whole curve."""
-    shape = f"{voltage} / shift_{side}, vj{side}, mj{side}, {limit}"
-    curve = f"depleted({shape}, vpt{side}, apt) if vpt{side} > 0 else depletion({shape})"
-    return f"shift_{side} ** (1 - mj{side}) * ({curve})"
+    shape = f"{voltage} / {shift}, vj{junction}, mj{junction}, {limit}"
+    curve = f"depleted({shape}, vpt{junction}, apt) if vpt{junction} > 0 else depletion({shape})"
+    return f"{shift} ** (1 - mj{junction}) * ({curve})"
 
 
 def _diode(tag: str, voltage: str) -> str:
@@ -100,10 +105,10 @@ def _diode(tag: str, voltage: str) -> str:
 _DEPLETION = stage(
     "Depletion charges, per unit of zero-bias capacitance",
     f"""
-    qje = {_depletion("vbei", "e", "fe")}
-    qjex = {_depletion("vbex", "e", "fe")}
-    qjc = {_depletion("vbci", "c", "fc")}
-    qjcx = {_depletion("vbcx", "c", "fc")}
+    qje = {_depletion("vbei", "e", "shift_e", "fe")}
+    qjex = {_depletion("vbex", "e", "shift_e", "fe")}
+    qjc = {_depletion("vbci", "c", "shift_c", "fc")}
+    qjcx = {_depletion("vbcx", "cx", "shift_c", "fc")}
     qjs = depletion(vsc, vjs, mjs, fc)
     """,
 )
@@ -166,13 +171,13 @@ _CURRENTS = stage(
 _CHARGES = stage(
     "Stored charges",
     """
-    onset = ker * (vbei - vcer) / vje
-    qer = 0.5 * cer * vje / ker * (onset + abs(onset) + ln(1 + exp(-2 * abs(onset))))  # integral of equation 43
+    qer = cer * dip(vbei - vcer, vje / ker)
+    qcr = ccr * dip(vbci - vccr, vjc / kcr)
     qhc = slowing * thc * ihc
     qf = slowing * itf * (tf * (1 - ktf * tanh(vbci)) + te * size / (size + abs(ick)))
     modulation = kvm * itf / (size + ivm)  # lowers Cbc and the collector delay together
     qbe = xje * cje * qje + qer + qf + (1 - fhc) * qhc
-    qbc = cjc * (qjc - modulation * (qjc - vvm)) + fhc * qhc + tr * itr + tch * ich
+    qbc = cjc * (qjc - modulation * (qjc - vvm)) + qcr + fhc * qhc + tr * itr + tch * ich
     """,
 )
 

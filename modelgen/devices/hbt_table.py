@@ -20,6 +20,7 @@ from modelgen.devices.vbic_table import CAPACITANCE, ENERGY, FRACTION, GRADING, 
 
 CURRENT = (1e-7, 1e3)
 TIME = (1e-15, 1e-6)
+COLLECTOR_GRADING = (0.03, 0.98)  # a doping spike at the base makes the junction hyperabrupt
 EXPONENT = (-1.5, 3)
 LIMITED_DIODES = ("ep", "edl", "cp", "cdl")
 
@@ -121,10 +122,16 @@ TABLE = (
         P("cjc", 0, "F", "Inner base-collector zero-bias capacitance", CAPACITANCE, 1, N.CAPACITANCE, AREA),
         P("cjcx", 0, "F", "Outer base-collector zero-bias capacitance", CAPACITANCE, 1, N.CAPACITANCE, MESA),
         P("vjc", 0.75, "V", "Base-collector built-in potential", POTENTIAL, 0.15, N.CAPACITANCE),
-        P("mjc", 0.33, "", "Base-collector grading", GRADING, 0.5, N.CAPACITANCE),
+        P("mjc", 0.33, "", "Base-collector grading", COLLECTOR_GRADING, 0.5, N.CAPACITANCE),
         P("vptc", 0, "V", "Reverse voltage at which the collector is fully depleted; 0 is never", (0.01, 100), 1.5,
           N.CAPACITANCE),
+        P("vjcx", 0.75, "V", "The same as vjc for the outer junction", POTENTIAL, 0.15, N.CAPACITANCE),
+        P("mjcx", 0.33, "", "The same as mjc for the outer junction", COLLECTOR_GRADING, 0.5, N.CAPACITANCE),
+        P("vptcx", 0, "V", "The same as vptc for the outer junction", (0.01, 100), 1.5, N.CAPACITANCE),
         P("apt", 0.4, "", "Softness of full depletion", (0.05, 2), 0.6, N.CAPACITANCE),
+        P("ccr", 0, "F", "Capacitance that a base-collector heterojunction adds", CAPACITANCE, 1.5, N.CAPACITANCE, AREA),
+        P("vccr", 0, "V", "Vbc at which ccr sets in", (-3, 1.5), 0.4, N.CAPACITANCE),
+        P("kcr", 4, "", "Sharpness of that onset", (1, 30), 0.6, N.CAPACITANCE),
         P("cjs", 0, "F", "Substrate zero-bias capacitance", CAPACITANCE, 1, N.SUBSTRATE, ISLAND),
         P("vjs", 0.7, "V", "Substrate built-in potential", POTENTIAL, 0.15, N.SUBSTRATE),
         P("mjs", 0.33, "", "Substrate grading", GRADING, 0.4, N.SUBSTRATE),
@@ -197,7 +204,9 @@ EFFECTS = (
     Effect("AC current crowding", "cbi"),
     Effect("full depletion of the emitter", "vpte"),
     Effect("full depletion of the collector", "vptc"),
+    Effect("full depletion of the outer collector", "vptcx"),
     Effect("charge in the conduction-band dip", "cer", ("vcer", "ker")),
+    Effect("charge at the base-collector heterojunction", "ccr", ("vccr", "kcr")),
     Effect("current-dependent storage", "te"),
     Effect("push-out charge", "thc", ("fhc",)),
     Effect("velocity modulation", "kvm", ("ivm", "vvm")),

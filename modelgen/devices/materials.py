@@ -24,7 +24,7 @@ MATERIALS = {
     material.name: material
     for material in (
         Material("si", "silicon", 1.15, -0.05, 1.17, 0.9, 0.72, 148, 1.3, 5e-7, 0.8, 0.5, True),
-        Material("sige", "SiGe", 1.05, 0.06, 1.15, 0.9, 0.75, 148, 1.0, 2e-7, 0.5, 0.3, True),
+        Material("sige", "SiGe", 1.05, 0.12, 1.15, 0.9, 0.75, 148, 1.0, 2e-7, 0.5, 0.3, True),
         Material("gaas", "GaAs", 1.52, -0.04, 1.52, 1.4, 1.2, 46, 1.25, 1e-6, 0.5, 0.2, False),
         Material("inp", "InP", 0.87, 0.0, 0.95, 0.95, 0.85, 68, 1.2, 5e-7, 0.3, 0.2, False),
     )

@@ -51,7 +51,7 @@ TABLE = (
         P("rci", 1, "ohm", "Resistance of the collector layer", RESISTANCE, 1.2, N.DC, VERTICAL),
         P("rbp", 1, "ohm", "Resistance in series with the outer b-c junction", RESISTANCE, 1.5, N.S, LATERAL),
         P("gamm", 0, "", "Collector doping factor", (1e-30, 1e-5), 4),
-        P("vo", 0, "V", "Drift saturation voltage; 0 is infinite", (0.02, 200), 1.5),
+        P("vo", 0, "V", "Drift saturation voltage; 0 is infinite", (0.2, 200), 1.2),
         P("hrcf", 1, "", "High-current collector resistance factor", (0.01, 1e3), 2),
     ),
     *group(
@@ -75,7 +75,7 @@ TABLE = (
         P("qtf", 0, "", "Change of tf with base width", (1e-3, 20), 2, N.ACTIVE_S),
         P("xtf", 0, "", "Rise of tf at high current", (1e-3, 1e4), 2, N.ACTIVE_S),
         P("itf", 0, "A", "Current at which tf rises", (1e-7, 1e2), 1.5, N.ACTIVE_S, AREA),
-        P("vtf", 0, "V", "Voltage dependence of that rise; 0 is none", (0.05, 200), 1.5, N.ACTIVE_S),
+        P("vtf", 0, "V", "Voltage dependence of that rise; 0 is none", (0.1, 200), 1.2, N.ACTIVE_S),
         P("qco", 0, "C", "Collector charge in quasi-saturation", (1e-21, 1e-8), 3, N.ACTIVE_S, AREA),
         P("tr", 0, "s", "Reverse transit time", (1e-14, 1e-5), 2, N.ACTIVE_S),
         P("td", 0, "s", "Excess-phase delay; dependable only from ngspice 45", (1e-15, 1e-8), 1, N.RECIPE),

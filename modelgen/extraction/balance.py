@@ -14,7 +14,7 @@ from modelgen.extraction.observations import SCORED
 from modelgen.extraction.problem import Structure
 
 NOISY = 1.6  # RMS over the expected one, beyond which a group counts as limited by its data
-EMPHASIS = (0.6, 1.7)
+EMPHASIS = (0.5, 2.2)
 
 
 def rebalanced(
@@ -32,7 +32,7 @@ def _rebalanced(original: Structure, current: Structure, squares: Mapping[str, f
     typical = max(float(np.median(np.minimum(list(level.values()), 1.0))), 1e-9)
     weights = dict(base)
     for group, rms in level.items():
-        carried = np.clip(used[group] / base[group], *EMPHASIS) ** 0.5
-        emphasis = np.clip(carried * (rms / typical) ** 0.6, *EMPHASIS)
+        carried = np.clip(used[group] / base[group], *EMPHASIS) ** 0.7
+        emphasis = np.clip(carried * (min(rms, NOISY) / typical) ** 0.8, *EMPHASIS)
         weights[group] = base[group] * float(emphasis) * min(1.0, NOISY / rms) ** 1.3
     return replace(original, seen=replace(original.seen, weights=weights))

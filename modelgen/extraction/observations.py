@@ -21,11 +21,12 @@ from modelgen.physics import Complexes, Floats, Indices, Mask
 # The RMS error, relative or in volts, that a good model leaves in each group. Its inverse is the group's weight.
 SCORED = {
     "gummel_ic": 0.02, "gummel_ib": 0.02, "output_ic": 0.02, "output_vb_mV": 1.5e-3,
-    "s_hot": 0.03, "s_cold": 0.025, "ft": 0.02, "fmax": 0.05,
+    "s_hot": 0.027, "s_cold": 0.025, "ft": 0.02, "fmax": 0.05,
 }  # fmt: skip
 SUPPORTING = {"low_current": 0.5, "other_ib": 0.4, "saturation": 0.6, "reverse": 1.0, "rf_bias": 0.3, "cv": 0.03}
 MOST_POINTS = {"gummel": 90, "output": 110, "low_current": 14, "saturation": 26, "reverse": 16, "hot": 48, "cold": 12}
 FREQUENCIES = 5  # per bias, staggered from one bias to the next so that together they cover the band
+CROWDING = 1.8
 VBE, IB, IC, IE = range(4)
 
 
@@ -51,7 +52,7 @@ class Spectra:
 
     frequency: Floats  # (N, F + 1)
     s: Complexes  # (N, F, 2, 2)
-    scale: Floats  # (N, 2, 2)
+    scale: Floats  # (N, F, 2, 2)
     cold: Mask
     members: Floats  # how many measured biases each one stands for
     ft: Floats  # NaN where it is not judged
@@ -226,7 +227,7 @@ def _spectra(found: _Collector, dataset: Dataset, bias_range: BiasRange, rf: boo
     return Spectra(
         np.array(frequency).reshape(-1, FREQUENCIES + 1),
         np.array(s, dtype=complex).reshape(-1, FREQUENCIES, 2, 2),
-        np.array(scale).reshape(-1, 2, 2),
+        np.array(scale).reshape(-1, FREQUENCIES, 2, 2),
         np.array(cold, dtype=bool),
         *map(np.array, (members, ft, fmax)),
     )
@@ -238,23 +239,20 @@ def _spectrum(
     assert sweep.frequency is not None and sweep.s is not None
     sound = sound_frequencies(sweep)
     frequency, s = sweep.frequency[sound], sweep.s[point, sound]
-    wanted = frequency[0] + np.ptp(frequency) * (np.arange(FREQUENCIES) + turn * 0.381966 % 1.0) / FREQUENCIES
-    picked = np.abs(frequency[:, None] - wanted).argmin(axis=0)
+    # Samples crowd towards low frequency, where S turns fastest; each counts for the width that it stands for.
+    place = (np.arange(FREQUENCIES) + 0.15 + 0.7 * (turn * 0.381966 % 1.0)) / FREQUENCIES
+    picked = np.abs(frequency[:, None] - frequency[0] - np.ptp(frequency) * place**CROWDING).argmin(axis=0)
+    even = np.abs(frequency[:, None] - np.linspace(frequency[0], frequency[-1], 16)).argmin(axis=0)
+    width = place ** (CROWDING - 1) * (1.35 - place)  # de-embedding error grows with frequency
+    scale = s_scale(s[even]) / np.sqrt(width / width.mean())[:, None, None]
     centre, ft, fmax = frequency[-1], np.nan, np.nan
     if band is not None and sweep.kind is not Kind.COLD_S:
-        spot = band.holds(frequency)
-        centre = np.median(frequency[spot])
-        ft, fmax = map(float, spot_ft_fmax(frequency[spot], s_to_y(s[spot])))
+        spot = band.holds(sweep.frequency)  # a median copes with erratic frequencies, and stays centred with them
+        centre = np.median(sweep.frequency[spot])
+        ft, fmax = map(float, spot_ft_fmax(sweep.frequency[spot], s_to_y(sweep.s[point, spot])))
         if not ft > band.lowest_ft:
             ft = fmax = np.nan
-    return (
-        np.append(frequency[picked], centre),
-        s[picked],
-        s_scale(s[np.abs(frequency[:, None] - np.linspace(frequency[0], frequency[-1], 16)).argmin(axis=0)]),
-        sweep.kind is Kind.COLD_S,
-        ft,
-        fmax,
-    )
+    return np.append(frequency[picked], centre), s[picked], scale, sweep.kind is Kind.COLD_S, ft, fmax
 
 
 def _capacitances(found: _Collector, dataset: Dataset, rf: bool) -> Capacitances:

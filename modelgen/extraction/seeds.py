@@ -44,9 +44,9 @@ def vbic_seed(direct: DirectExtraction, needs: set[Needs]) -> Seed:
     card |= {"vo": 2.0, "hrcf": 2.0, "gamm": math.exp(-(vbe - 0.15) / bench.vt)}
     low = bench.bias_range.vbe[0] / bench.vt
     if card["iben"] * math.exp(low / card["nen"]) < 0.05 * card["ibei"] * math.exp(low / card["nei"]) and card["iben"]:
-        # Leakage that never shows in range: the second diode does more good shaping the gain there.
-        nen = 1.15 * card["nei"]
-        card |= {"nen": nen, "iben": 0.3 * card["ibei"] * math.exp(low / card["nei"] - low / nen)}
+        # Leakage that never shows in range: the second diode then stands for recombination in the neutral base.
+        nen = 1.06 * card["nei"]
+        card |= {"nen": nen, "eane": card["ea"], "iben": 0.3 * card["ibei"] * math.exp(low / card["nei"] - low / nen)}
     if Needs.REVERSE in needs:
         card |= {"ibcn": _leakage(direct, "ibcn", card["ncn"], "ibci", "nci")}
         card |= {"ibci": card["ibci"] / 2, "ibeip": card["ibci"] / 2}
@@ -63,7 +63,7 @@ def _material_exponents(material: Material) -> dict[str, float]:
 def hbt_seed(direct: DirectExtraction, needs: set[Needs]) -> Seed:
     names = {"iseh": "ibei", "neh": "nei", "isep": "iben", "nep": "nen", "isch": "ibci", "nch": "nci", "ncp": "ncn"}
     names |= {"vje": "pe", "mje": "me", "cjcx": "cjep", "vjc": "pc", "mjc": "mc", "cjs": "cjcp", "vjs": "ps"}
-    names |= {"mjs": "ms", "eeh": "eaie", "eep": "eane", "eedl": "eane"}
+    names |= {"vjcx": "pc", "mjcx": "mc", "mjs": "ms", "eeh": "eaie", "eep": "eane", "eedl": "eane"}
     names |= dict.fromkeys(("ech", "ecr", "ecp", "ecdl"), "eaic")
     seed = _renamed(direct, names, "is nf nr isrr re rbx rbi rcx cje cjc rth cth ea xis xrbx xrbi xrcx")
     card, bench = direct.values, direct.bench
@@ -81,7 +81,7 @@ def hbt_seed(direct: DirectExtraction, needs: set[Needs]) -> Seed:
     if Needs.REVERSE in needs:
         values |= {"iscp": _leakage(direct, "ibcn", card["ncn"], "ibci", "nci")}
     if Needs.CAPACITANCE in needs:
-        values |= {"vptc": 3.0}
+        values |= {"vptc": 2.0, "vptcx": 2.0, "ccr": 0.1 * (card["cjc"] + card["cjep"])}
     if Needs.ACTIVE_S in needs:
         tf = card["tf"]
         values |= {"tb": 0.2 * tf, "tc": 0.6 * tf, "tf": 0.4 * tf, "te": 0.2 * tf, "thc": 2 * tf, "tr": 5 * tf}
