@@ -23,8 +23,10 @@ from modelgen.measurements.dataset import Dataset
 from modelgen.physics import Floats
 
 PRIOR_SPREAD = 0.5  # of a factor's logarithm: wide enough not to shrink a real spread
-DETERMINED = 0.25  # the largest uncertainty, as a share of the prior's, with which a quantity is fitted at all
-MEASURED = 0.7  # beyond this share, a die lacks the measurement for it
+# The largest uncertainty, as a share of the prior's, with which a quantity is fitted at all. It is smaller for
+# those that act only at the edge of the range, where they would soak up misfit.
+DETERMINED = dict.fromkeys(QUANTITIES, 0.5) | dict.fromkeys(("leakage", "ik", "rc", "cjs"), 0.25)
+MEASURED = dict.fromkeys(QUANTITIES, 0.8)  # beyond this, a die lacks the measurement for it
 LARGEST_FACTOR = 20.0
 # What the factors leave is mostly the misfit of the reference, not noise. Counted as so few errors, it cannot
 # push a weakly determined quantity far, which would then pass for process spread.
@@ -49,12 +51,13 @@ def _structures(
     return found
 
 
-def _determined(names: Sequence[str], information: Floats, limit: float) -> list[str]:
-    """Drop the least determined quantity until the rest are within `limit`, so that of two look-alikes one stays."""
+def _determined(names: Sequence[str], information: Floats, limits: Mapping[str, float]) -> list[str]:
+    """Drop the least determined quantity until the rest are within `limits`, so that of two look-alikes one stays."""
     kept = list(range(len(names)))
     while kept:
         doubts = np.sqrt(np.diag(np.linalg.inv(information[np.ix_(kept, kept)] + np.eye(len(kept)))))
-        if doubts.max() < limit:
+        doubts /= [limits[names[k]] for k in kept]
+        if doubts.max() < 1:
             break
         del kept[int(doubts.argmax())]
     return [names[k] for k in kept]
