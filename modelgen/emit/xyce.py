@@ -35,6 +35,8 @@ def _limitations(parameters: ParameterSet, model: str, corners: bool) -> list[st
         if values["ptf"]:
             found.append(f"{name}: Xyce leaves the excess phase, ptf={values['ptf']:.3g} degrees, out of AC analysis.")
     elif model == "vbic":
+        if values["avc1"]:
+            found.append(f"{name}: VBIC 1.3 smooths the avalanche field differently, which shows where Ib nears zero.")
         found += [
             f"{name}: Xyce refuses this card unless {high} is above {low}."
             for low, high in (("nei", "nen"), ("nci", "ncn"))

@@ -59,7 +59,12 @@ def agreement_checks(
     checks = [compare_sweeps("ngspice agrees with the engine", engine, spice)]
     if model == "vbic":
         size = geometry_params(parameters, dataset.geometry)
-        checks.append(vbic13_check(parameters, size, dataset.copies, sweeps, spice))
+        values = parameters.instance(model, dataset.geometry, dataset.copies) | {"avc1": 0.0}
+
+        def without_avalanche() -> list[SimulatedSweep]:
+            return [engine_sweep(Circuit.of(MODELS[model], values, parameters.tnom), sweep) for sweep in sweeps]
+
+        checks.append(vbic13_check(parameters, size, dataset.copies, sweeps, spice, without_avalanche))
     if module is not None:
         name = "Verilog-A in VACASK agrees with the engine"
         try:

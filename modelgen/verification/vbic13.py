@@ -1,6 +1,7 @@
 """The VBIC subcircuit of the Xyce file, on VBIC 1.3 in VACASK. That is the version that Xyce implements."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Literal
 
 from modelgen.devices.expressions import evaluate
@@ -39,9 +40,33 @@ def vbic13_check(
     copies: int,
     sweeps: Sequence[Sweep],
     in_ngspice: Sequence[SimulatedSweep],
+    without_avalanche: Callable[[], Sequence[SimulatedSweep]] | None = None,
 ) -> Check:
+    """Compare with ngspice's solution of `sweeps`.
+
+    VBIC 1.3 smooths the avalanche field about another voltage than 1.2. That moves the avalanche current by some
+    tenths of a percent, which is much of Ib where Ib passes through zero. A difference in Ib that goes away with
+    avalanche off on both sides is therefore reported, and passes.
+    """
+
+    def solve(**changed: float) -> list[SimulatedSweep]:
+        # At its default clip of -100 C, a cold start in VACASK can end with the currents of that temperature.
+        device = xyce_vbic(parameters, size).with_params(tminclip=-250.0, **changed)
+        return solve_sweeps(VacaskTwoPort(device, parameters.polarity, copies).solve, sweeps)
+
+    def compare(first: Sequence[SimulatedSweep], second: Sequence[SimulatedSweep]) -> Check:
+        return compare_sweeps(CHECK, first, second, DC_TOLERANCE, S_TOLERANCE)
+
     try:
-        solved = solve_sweeps(VacaskTwoPort(xyce_vbic(parameters, size), parameters.polarity, copies).solve, sweeps)
+        solved = solve()
+        check = compare(in_ngspice, solved)
+        if not (check.failed and without_avalanche and parameters.models["vbic"].values["avc1"]):
+            return check
+        apart_from_ib = compare(in_ngspice, [replace(b, ib=a.ib) for a, b in zip(in_ngspice, solved, strict=True)])
+        second = compare(without_avalanche(), solve(avc1=0.0))
     except (SetupError, InputError) as error:
         return Check.judge(CHECK, False, f"not run: {error}")
-    return compare_sweeps(CHECK, in_ngspice, solved, DC_TOLERANCE, S_TOLERANCE)
+    if apart_from_ib.failed or second.failed:
+        return check
+    cause = "the cause is VBIC 1.3's own avalanche equation: with avalanche off, against the engine"
+    return Check.judge(CHECK, True, f"{check.detail}; {cause} {second.detail}")

@@ -6,9 +6,12 @@ import numpy as np
 import pytest
 from model_sets import only, plain, rich, with_values
 
+from modelgen.devices import vbic
 from modelgen.emit import ngspice
+from modelgen.engine.circuit import Circuit
 from modelgen.files import write_files
-from modelgen.measurements.dataset import Drive, Kind, Sweep
+from modelgen.measurements.dataset import BiasRange, Drive, Kind, Sweep
+from modelgen.verification.agreement import engine_sweep
 from modelgen.verification.bench import Bench
 from modelgen.verification.biases import solve_sweeps
 from modelgen.verification.device import DeviceUnderTest
@@ -31,7 +34,8 @@ def check(parameters, folder, size, in_vacask=None):
     bench = Bench(DeviceUnderTest(folder / "dut.lib", "dut_vbic", None, size, "dut_vbic_t"))
     sweeps = [grid(parameters)]
     spice = solve_sweeps(TwoPort(bench, parameters.polarity).solve, sweeps)
-    return vbic13_check(in_vacask or parameters, size, 1, sweeps, spice)
+    calm = Circuit.of(vbic.MODEL, parameters.instance("vbic") | {"avc1": 0.0}, parameters.tnom)
+    return vbic13_check(in_vacask or parameters, size, 1, sweeps, spice, lambda: [engine_sweep(calm, sweeps[0])])
 
 
 @pytest.mark.parametrize(
@@ -41,13 +45,23 @@ def check(parameters, folder, size, in_vacask=None):
 )
 def test_the_two_agree(parameters, size, tmp_path):
     found = check(parameters, tmp_path, size)
-    print(found.detail)
+    assert "avalanche" not in found.detail
     assert found.status == "passed" and "24 biases" in found.detail and "S by" in found.detail, found.detail
 
 
 @pytest.mark.parametrize("wrong", [{"is": 5.15e-25}, {"tf": 4.8e-12}])
 def test_a_wrong_value_fails(tmp_path, wrong):
     assert check(plain(), tmp_path, {}, with_values(plain(), "vbic", **wrong)).failed
+
+
+def test_the_avalanche_equation_is_named_but_excuses_nothing_else(tmp_path):
+    strong = replace(with_values(plain(), "vbic", avc2=22), bias_range=BiasRange((1.15, 1.3), (2.4, 3.0)))
+    circuits = (Circuit.of(vbic.MODEL, strong.instance("vbic") | {"avc1": avc1}, strong.tnom) for avc1 in (0, 1000))
+    off, on = (engine_sweep(circuit, grid(strong)).ib[-2] for circuit in circuits)
+    strong = with_values(strong, "vbic", avc1=1000 * off / (off - on))  # Ib is now zero at that bias
+    found = check(strong, tmp_path, {})
+    assert found.status == "passed" and "own avalanche equation" in found.detail, found.detail
+    assert check(strong, tmp_path, {}, with_values(strong, "vbic", iben=4.4e-17)).failed
 
 
 def test_every_build_runs_it(example_build):
