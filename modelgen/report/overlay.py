@@ -13,9 +13,10 @@ from modelgen.report.charts import Axis, Chart, Series
 from modelgen.report.quantities import quantity
 from modelgen.verification.results import SweepComparison, Verification
 
-POINT_BUDGET = 5000  # per kind of chart, over all structures and temperatures; it bounds the page's size
-POINTS_PER_CHART = (60, 1500)
-CURVES_PER_CHART = (3, 16)
+POINT_BUDGET = 2400  # per kind of chart, over all structures and temperatures; it bounds the page's size
+POINTS_PER_CHART = (200, 1500)
+POINTS_PER_CURVE = 90  # fewer curves are drawn rather than coarser ones
+CURVES_PER_CHART = (6, 16)
 STEADY = 5e-3  # V
 REVERSE_SHARE = 0.1  # of a current axis at most; deep saturation would flatten the forward curves
 PERCENT = Axis("Error", "%")
@@ -25,9 +26,13 @@ Reading = Callable[[SweepComparison], tuple[Floats, Floats]]  # measured and sim
 Scoring = Callable[[SweepComparison], Mask]
 
 
+def evenly(total: int, count: int) -> Indices:
+    """Return at most `count` of `total` positions, evenly spread, with the first and the last."""
+    return np.arange(total) if total <= count else np.arange(count) * (total - 1) // max(count - 1, 1)
+
+
 def spread_over(items: Sequence[Item], count: int) -> list[Item]:
-    """Return at most `count` items, evenly spread, with the first and the last."""
-    return [items[k] for k in np.unique(np.linspace(0, len(items) - 1, min(count, len(items))).round().astype(int))]
+    return [items[k] for k in evenly(len(items), count)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +97,7 @@ class Condition:
     def curves(self, kind: Kind, drive: Drive | None = None) -> list[Curve]:
         """Return as many curves as one chart can show, each with its share of the points."""
         curves = sorted(self.all_curves(kind, drive), key=lambda curve: curve.setting)
-        curves = spread_over(curves, int(np.clip(self.most_points // 25, *CURVES_PER_CHART)))
+        curves = spread_over(curves, int(np.clip(self.most_points // POINTS_PER_CURVE, *CURVES_PER_CHART)))
         return [replace(curve, most_points=self.most_points // len(curves)) for curve in curves]
 
 
@@ -135,7 +140,7 @@ def overlay(
 
     def thinned(chosen: Mask) -> Indices:
         among = points[chosen[points]]
-        return among if len(among) <= curve.most_points else np.array(spread_over(list(among), curve.most_points))
+        return among if len(among) <= curve.most_points else among[evenly(len(among), curve.most_points)]
 
     def dots(chosen: Mask, layer: str, muted: bool) -> Series:
         at = thinned(chosen & np.isfinite(x_measured + y_measured))
@@ -154,16 +159,21 @@ def overlay(
         if (asked & ~masks[model])[points].any():
             at = thinned(asked)
             series.append(Series(label, x_model[at], y_model[at], "line", group, model, muted=True))
-        unscored_before = np.zeros(len(every), dtype=int)
-        unscored_before[points] = np.cumsum(~masks[model][points])
-        gaps = np.flatnonzero(np.diff(unscored_before[inside])) + 1
-        xs, ys, xs_data, ys_data = (
-            np.insert(v[inside], gaps, np.nan) for v in (x_model, y_model, x_measured, y_measured)
-        )
+        columns = np.array([x_model[inside], y_model[inside], x_measured[inside], y_measured[inside]])
+        xs, ys, xs_data, ys_data = _with_gaps(columns, points, inside, masks[model])
         series.append(Series(label, xs, ys, "line", group, model))
         if scored:
             series.append(Series(label, xs_data, error(ys_data, ys), "line", group, model, residual=True))
-    return [each for each in series if np.isfinite(each.y).any()]
+    return [each for each in series if np.size(each.y) and np.isfinite(each.y).any()]
+
+
+def _with_gaps(columns: Floats, points: Indices, drawn: Indices, scored: Mask) -> Floats:
+    """Break a line wherever unscored points lie between two that are drawn."""
+    unscored_before = np.zeros(len(scored), dtype=int)
+    unscored_before[points] = np.cumsum(~scored[points])
+    counts = unscored_before[drawn]
+    gaps = np.flatnonzero(counts[1:] != counts[:-1])
+    return np.insert(columns, gaps + 1, np.nan, axis=1) if len(gaps) else columns
 
 
 def comparison_chart(

@@ -26,5 +26,6 @@ def quantity(value: float | None, unit: str = "", digits: int = 3) -> str:
 
 def span(values: Iterable[float], unit: str) -> str:
     """Return text such as "0.4 V to 2 V" for the finite values."""
-    known = [round(value, 3) if unit == "V" else value for value in map(float, values) if math.isfinite(value)]
-    return " to ".join(dict.fromkeys(quantity(end(known, default=None), unit) for end in (min, max)))
+    known = list(filter(math.isfinite, values))
+    ends = (round(end(known), 3) if unit == "V" else end(known) for end in (min, max))
+    return " to ".join(dict.fromkeys(quantity(end, unit) for end in ends)) if known else quantity(None)

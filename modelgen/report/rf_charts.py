@@ -7,11 +7,12 @@ from modelgen.measurements.scoring import sound_frequencies
 from modelgen.measurements.twoport import s_to_y
 from modelgen.physics import Floats, Mask
 from modelgen.report.charts import Axis, Chart, Series
-from modelgen.report.overlay import Condition, Reading, comparison_chart, ic, overlay, vbc, vbe
+from modelgen.report.overlay import Condition, Reading, comparison_chart, evenly, ic, overlay, vbc, vbe
 from modelgen.report.quantities import quantity
 from modelgen.verification.results import SweepComparison
 
 LOW_BAND = 0.4  # share of the frequencies that is read, below those at which series R and L show
+LOW_FREQUENCIES = 5
 SWEPT = 0.05  # V
 
 
@@ -33,6 +34,7 @@ def capacitance(junction: str) -> Reading:
         sweep, sound = comparison.measured, sound_frequencies(comparison.measured)
         assert sweep.frequency is not None and sweep.s is not None and comparison.simulated.s is not None
         low = sound[: max(1, round(LOW_BAND * len(sound)))]
+        low = low[evenly(len(low), LOW_FREQUENCIES)]
         both = s_to_y(np.stack([sweep.s[:, low], comparison.simulated.s[:, low]]))
         branch = (both.imag * JUNCTIONS[junction][3]).sum(axis=(-2, -1))
         measured, simulated = np.median(branch / (2 * np.pi * sweep.frequency[low]), axis=-1)

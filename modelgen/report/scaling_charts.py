@@ -35,9 +35,11 @@ def law_charts(parameters: ParameterSet) -> list[Chart]:
                 series.append(Series(model, sizes, [each[name] / default[name] for each in sized], "line", name, model))
         x = Axis(NAMES[dimension], "" if dimension == "nx" else "m", log=True)
         basis = (
-            "Fitted to the structures." if dimension in sizing.varied else "Assumed laws: only one size was measured."
+            "The parameter tables say which shares were fitted."
+            if dimension in sizing.varied
+            else "Assumed laws: only one size was measured."
         )
-        y = Axis("Over the default size's", log=True)
+        y = Axis("Relative to the default size", log=True)
         charts += comparison_chart(f"Parameters against {dimension}", x, y, [series], basis)
     return charts
 
