@@ -55,13 +55,15 @@ def test_a_wrong_value_fails(tmp_path, wrong):
 
 
 def test_the_avalanche_equation_is_named_but_excuses_nothing_else(tmp_path):
-    strong = replace(with_values(plain(), "vbic", avc2=22), bias_range=BiasRange((1.15, 1.3), (2.4, 3.0)))
+    strong = replace(
+        with_values(plain(), "vbic", avc2=22, iben=4e-16, ibei=5e-23), bias_range=BiasRange((1.15, 1.3), (1.6, 2.0))
+    )
     circuits = (Circuit.of(vbic.MODEL, strong.instance("vbic") | {"avc1": avc1}, strong.tnom) for avc1 in (0, 1000))
     off, on = (engine_sweep(circuit, grid(strong)).ib[-2] for circuit in circuits)
     strong = with_values(strong, "vbic", avc1=1000 * off / (off - on))  # Ib is now zero at that bias
     found = check(strong, tmp_path, {})
     assert found.status == "passed" and "own avalanche equation" in found.detail, found.detail
-    assert check(strong, tmp_path, {}, with_values(strong, "vbic", iben=4.4e-17)).failed
+    assert check(strong, tmp_path, {}, with_values(strong, "vbic", iben=4.4e-16)).failed
 
 
 def test_every_build_runs_it(example_build):
