@@ -14,9 +14,28 @@ from modelgen.devices.parameter import Model
 from modelgen.devices.vbic_table import EFFECTS, TABLE
 from modelgen.physics import ZERO_CELSIUS
 
+AJC = 0.02  # the card's smoothing wherever vrt is in use; otherwise it keeps the default, SPICE's form
+
 _FUNCTIONS = (
     EXPONENTIAL,
     SPICE_DEPLETION,
+    function(
+        "reach_through(v, p, m, fc, vrt, art)",
+        "The smooth depletion charge whose capacitance is constant beyond -vrt and above fc * p",
+        f"""
+        span = vrt + fc * p
+        at_zero = (vrt - fc * p) / span
+        at_v = (2 * v + vrt - fc * p) / span
+        limited_zero = 2 * at_zero / (sqrt((at_zero - 1) * (at_zero - 1) + {4 * AJC**2})
+            + sqrt((at_zero + 1) * (at_zero + 1) + 4 * art * art))
+        limited = 2 * at_v / (sqrt((at_v - 1) * (at_v - 1) + {4 * AJC**2})
+            + sqrt((at_v + 1) * (at_v + 1) + 4 * art * art))
+        vl0 = 0.5 * (limited_zero * span - vrt + fc * p)
+        vl = 0.5 * (limited * span - vrt + fc * p)
+        outside = 0.5 * ((1 - limited) * (1 + vrt / p) ** (-m) + (1 + limited) * (1 - fc) ** (-m))
+        q = (v - vl + vl0) * outside + p * ((1 - vl0 / p) ** (1 - m) - (1 - vl / p) ** (1 - m)) / (1 - m)
+        """,
+    ),
     function(
         "growth(x, energy, n, rt, vt)",
         "Factor by which a saturation current grows with temperature",
@@ -71,7 +90,8 @@ _CURRENTS = stage(
     "Currents",
     """
     qdbe = depletion(vbei, pe_t, me, fc)
-    qdbc = depletion(vbci, pc_t, mc, fc)
+    qdbc = reach_through(vbci, pc_t, mc, fc, vrt, art) if vrt > 0 else depletion(vbci, pc_t, mc, fc)
+    qdbep = reach_through(vbep, pc_t, mc, fc, vrt, art) if vrt > 0 else depletion(vbep, pc_t, mc, fc)
     ifi = is_t * (expl(vbei / (nf_t * vt)) - 1)
     iri = is_t * isrr * (expl(vbci / (nr_t * vt)) - 1)
     early = 1 + (qdbe / ver if ver > 0 else 0) + (qdbc / vef if vef > 0 else 0) - 1e-4
@@ -119,7 +139,7 @@ EQUATIONS = Equations(
         branch("ci", "ei", "itxf - itzr"),
         branch("bi", "ci", "ibc", "cjc_t * qdbc + tr * iri + qco * kbci"),
         branch("bi", "cx", charge="qco * kbcx"),
-        branch("bx", "bp", "ibep", "cjep_t * depletion(vbep, pc_t, mc, fc)"),
+        branch("bx", "bp", "ibep", "cjep_t * qdbep"),
         branch("si", "bp", charge="cjcp_t * depletion(vbcp, ps_t, ms, fc)"),
         branch("cx", "ci", "irci"),
         branch("bx", "bi", "vrbi * qb / rbi_t"),
@@ -137,7 +157,7 @@ MODEL = Model(
     TABLE,
     EQUATIONS,
     EFFECTS,
-    (1.6, 1.2, 1.5, 1.3, 1.3, 1, 1.2, 1.5),
+    (1.5, 1.2, 1.4, 1.3, 1.3, 1, 1.35, 1.6),
     (("nei", "nen"),),
 )
 

@@ -59,6 +59,8 @@ def _flatten(equations: Equations) -> list[Definition]:
         if not isinstance(expression, Call):
             return expression
         arguments = tuple(expand(argument, owner) for argument in expression.arguments)
+        if expression.name == "ln":  # ngspice gives up for good on a negative argument, which an iterate can reach
+            return Call("ln", (Call("abs", arguments),))
         if expression.name not in helpers:
             return Call(expression.name, arguments)
         helper = helpers[expression.name]

@@ -80,6 +80,8 @@ def vbic_subcircuit(parameters: ParameterSet, variation: Variation = NOMINAL) ->
         values["td"] = replace(values["td"], value=substitute(parse("td * excess_phase"), {"td": values["td"].value}))
     card = [Entry("tnom", celsius(parameters.tnom), "[C] Temperature of these values", "Reference")]
     card += [entry for name, entry in values.items() if name not in parasitics.NAMES]
+    if values["vrt"].value != 0:
+        card.append(Entry("ajc", vbic.AJC, "Selects the smooth form of reach-through", "Smoothing"))
     gap = parameters.models["vbic"].values["eais"]
     card += _constants("Not in use, but written because defaults differ", rs=0.01, cbeo=0, cbco=0, eap=gap, eans=gap)
     device = Card(f"{parameters.name}_vbic_card", "vbic", tuple(card))

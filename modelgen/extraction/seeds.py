@@ -50,6 +50,8 @@ def vbic_seed(direct: DirectExtraction, needs: set[Needs]) -> Seed:
     if Needs.REVERSE in needs:
         card |= {"ibcn": _leakage(direct, "ibcn", card["ncn"], "ibci", "nci")}
         card |= {"ibci": card["ibci"] / 2, "ibeip": card["ibci"] / 2}
+    if Needs.CAPACITANCE in needs and card["mc"] > 0.55:  # steeper than an abrupt junction: a thin collector depletes
+        card |= {"vrt": 0.5 * card["pc"]}
     if Needs.ACTIVE_S in needs:
         card |= {"qtf": 0.1, "xtf": 2.0, "itf": 3 * current, "vtf": 2.0, "wbe": 0.9, "tr": 10 * card["tf"]}
         card |= {"qco": 0.01 * card["tf"] * current}

@@ -7,12 +7,14 @@ import numpy as np
 
 from modelgen.devices.parameter_set import ParameterSet
 from modelgen.devices.registry import MODELS
+from modelgen.emit.old_vbic import CEILING
 from modelgen.engine import dc
 from modelgen.engine.ac import SmallSignal
 from modelgen.engine.circuit import Biases, Circuit
 from modelgen.errors import SetupError
 from modelgen.measurements.dataset import BiasRange, Dataset, Drive, Geometry, Sweep
 from modelgen.measurements.twoport import y_to_s
+from modelgen.simulators import ngspice
 from modelgen.verification.bench import Bench
 from modelgen.verification.biases import solve_sweeps
 from modelgen.verification.crosscheck import compare_sweeps, sample_sweeps
@@ -20,6 +22,9 @@ from modelgen.verification.results import Check, SimulatedSweep
 from modelgen.verification.two_port import TwoPort
 from modelgen.verification.vacask_bench import VacaskTwoPort, verilog_a_device
 from modelgen.verification.vbic13 import vbic13_check
+
+FIRST_UNPATCHED = 40
+PATCH_TOLERANCES = (0.1, 0.05)  # DC and S, at the worst point: it approximates above the ceiling
 
 
 def geometry_params(parameters: ParameterSet, geometry: Geometry | None) -> dict[str, float]:
@@ -55,8 +60,17 @@ def agreement_checks(
     sweeps: Sequence[Sweep] = _samples(parameters, model, dataset, bias_range)
     circuit = Circuit.of(MODELS[model], parameters.instance(model, dataset.geometry, dataset.copies), parameters.tnom)
     engine = [engine_sweep(circuit, sweep) for sweep in sweeps]
-    spice = solve_sweeps(TwoPort(bench, dataset.polarity, dataset.copies).solve, sweeps)
-    checks = [compare_sweeps("ngspice agrees with the engine", engine, spice)]
+    port, checks = TwoPort(bench, dataset.polarity, dataset.copies), []
+    if "legacy" in bench.parameters and ngspice.version() < FIRST_UNPATCHED:
+        name = "the patch for ngspice 39 follows the engine"
+        checks.append(compare_sweeps(name, engine, solve_sweeps(port.solve, sweeps), *PATCH_TOLERANCES))
+        # The plain card is held to the full tolerance, wherever that release can solve it.
+        cool = [np.flatnonzero(~(result.rise > CEILING)) for result in engine]
+        sweeps = [sweep.select(points) for sweep, points in zip(sweeps, cool, strict=True) if len(points)]
+        engine = [result.select(points) for result, points in zip(engine, cool, strict=True) if len(points)]
+        port = port.with_params(legacy=-1)
+    spice = solve_sweeps(port.solve, sweeps)
+    checks.append(compare_sweeps("ngspice agrees with the engine", engine, spice))
     if model == "vbic":
         size = geometry_params(parameters, dataset.geometry)
         values = parameters.instance(model, dataset.geometry, dataset.copies) | {"avc1": 0.0}

@@ -89,7 +89,13 @@ class TwoPort:
         hold = hold and bool(deck.workarounds.thermal_vectors)
         points, failures = self._operating_points(deck, settings, biases.forced, None if hold else grid)
         if grid is not None and hold:
-            held = [(*settings[k], *deck.workarounds.held_at(point.dc)) for k, point in points.items()]
+            rises = {k: point.dc for k, point in points.items()}
+            if "legacy" in self.bench.parameters and self.bench.rise_node:
+                # Holding the card is exact, so the approximate patch that modelgen's libraries carry steps aside.
+                deck = self.with_params(legacy=-1).deck(biases, with_ports=True, read_cards=True)
+                own = f"v({self.bench.rise_node})"
+                rises = {k: dict.fromkeys(deck.workarounds.thermal_vectors, dc[own]) for k, dc in rises.items()}
+            held = [(*settings[k], *deck.workarounds.held_at(rises[k])) for k in points]
             jobs = [Job(f"sp {grid.sweep}", S_VECTORS, commands, self.time_limit) for commands in held]
             for k, result in zip(list(points), deck.run(jobs, first=(EVERY_WAY,)), strict=True):
                 points[k] = _Point(points[k].dc, result)

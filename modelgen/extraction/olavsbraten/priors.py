@@ -9,6 +9,9 @@ from modelgen.extraction.olavsbraten.active import total_delay
 from modelgen.extraction.olavsbraten.bench import Bench
 from modelgen.measurements.dataset import Kind
 
+USUAL_RISE = 20.0  # K, at the top of the measured range
+SMALL_DEVICE_RTH = 3000.0  # K/W
+
 
 def top_current(bench: Bench) -> float:
     """Return the highest collector current in range, which sets the scale of every size-dependent guess."""
@@ -30,7 +33,7 @@ def geometric_rth(bench: Bench) -> float | None:
 
 def assumed_card(bench: Bench) -> dict[str, float]:
     material, current = bench.material, top_current(bench)
-    rth = geometric_rth(bench) or 20 / (current * max(bench.bias_range.vce[1], 1.0))
+    rth = geometric_rth(bench) or min(USUAL_RISE / (current * max(bench.bias_range.vce[1], 1.0)), SMALL_DEVICE_RTH)
     resistance = 0.05 / current
     card = vbic.MODEL.defaults | {
         "is": current * math.exp(-(material.band_gap - 0.25) / bench.vt),
