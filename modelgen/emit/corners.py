@@ -7,7 +7,6 @@ A standard normal draw is the formula `gauss()`, always alone as the value of an
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import reduce
 
 from modelgen.devices.expressions import Call, Expression, parse, substitute
 from modelgen.devices.parameter_set import ParameterSet
@@ -79,9 +78,11 @@ def _process_draws(prefix: str, statistics: Statistics) -> tuple[tuple[Entry, ..
     draws = {k: f"{prefix}_draw{k + 1}" for k in range(len(loadings)) if loadings[:, k].any()}
     entries = [Entry(name, DRAW) for name in draws.values()]
     for quantity, row in zip(statistics.process, loadings, strict=True):
-        terms: list[Expression] = [Call("*", (float(row[k]), name)) for k, name in draws.items()]
-        total = substitute(Call("exp", (reduce(lambda a, b: Call("+", (a, b)), terms, 0.0),)), {})
-        entries.append(Entry(f"{prefix}_mc_{quantity}", total, QUANTITIES[quantity].meaning))
+        total: Expression = 0.0
+        for k, name in draws.items():
+            total = Call("+", (total, Call("*", (float(row[k]), name))))
+        factor = substitute(Call("exp", (total,)), {})
+        entries.append(Entry(f"{prefix}_mc_{quantity}", factor, QUANTITIES[quantity].meaning))
     return tuple(entries), {quantity: f"{prefix}_mc_{quantity}" for quantity in statistics.process}
 
 

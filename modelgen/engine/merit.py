@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,8 @@ from modelgen.devices.parameter_set import ParameterSet
 from modelgen.devices.registry import MODELS
 from modelgen.engine import dc
 from modelgen.engine.ac import SmallSignal
-from modelgen.engine.circuit import DRIVES, Biases, Circuit
+from modelgen.engine.circuit import Circuit
+from modelgen.engine.probing import biases_at
 from modelgen.measurements.dataset import Drive
 from modelgen.measurements.twoport import current_gain, unilateral_gain
 from modelgen.physics import Floats
@@ -62,16 +63,11 @@ class Curve:
     fmax: Floats
 
 
-def _biases(drive: Drive, forced: ArrayLike, vce: float, temperature: float) -> Biases:
-    values = np.atleast_1d(np.asarray(forced, dtype=float))
-    zero, unknown = np.zeros(len(values)), np.full(len(values), np.nan)
-    vbe, ic = (values, unknown) if drive is Drive.VBE else (unknown, values)
-    return Biases(np.full(len(values), DRIVES.index(drive)), vbe, zero + vce, zero, unknown, ic, zero + temperature)
-
-
 def curve(circuit: Circuit, drive: Drive, forced: ArrayLike, vce: float, rf: bool) -> Curve:
     """Solve at forced values of Vbe or Ic."""
-    biases = _biases(drive, forced, vce, circuit.tnom)
+    biases = biases_at(forced, vce, circuit.tnom)
+    if drive is Drive.IC:
+        biases = replace(biases_at(biases.vbe * np.nan, vce, circuit.tnom, ic=0.0), ic=biases.vbe)
     points = dc.solve(circuit, biases)
     biases, unknowns = biases[points.solved], points.unknowns[points.solved]
     ft = fmax = np.empty(0)
@@ -121,7 +117,7 @@ def _peaks(circuit: Circuit, at: Conditions, max_power: float | None) -> dict[st
 
 
 def _capacitances(circuit: Circuit) -> dict[str, float]:
-    biases = _biases(Drive.VBE, 0.0, 0.0, circuit.tnom)
+    biases = biases_at(0.0, 0.0, circuit.tnom)
     y = SmallSignal(circuit, biases, dc.solve(circuit, biases).unknowns, np.array([[LOW_FREQUENCY]])).y[0, 0]
     capacitance = y.imag / (2 * np.pi * LOW_FREQUENCY)
     return {"cbe": capacitance[0, 0] + capacitance[0, 1], "cbc": -capacitance[0, 1]}

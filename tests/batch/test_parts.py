@@ -12,7 +12,7 @@ import pytest
 from modelgen.batch.dies import check_shared, find_dies, recipe_text
 from modelgen.batch.population import outliers
 from modelgen.batch.positions import locate, position_in
-from modelgen.batch.workers import Failure, local_runner
+from modelgen.batch.workers import Failure, dask_runner, local_runner
 from modelgen.errors import InputError
 from modelgen.recipe.loading import parse_recipe
 from modelgen.report.batch_table import DieResult, table_csv
@@ -34,6 +34,23 @@ def test_a_killed_worker_or_a_fault_costs_one_task():
     assert results["first"] == results["second"] != results["third"]
     with pytest.raises(ProcessLookupError):
         os.kill(results["third"], 0)
+
+
+def test_a_killed_dask_worker_loses_nothing(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    script = tmp_path / "kill_once.py"  # runs in a child of the worker
+    script.write_text(
+        "import os, pathlib\nmark = pathlib.Path(__file__).with_suffix('.done')\n"
+        "if not mark.exists():\n    mark.touch()\n    os.kill(os.getppid(), 9)\n    os._exit(0)\n"
+    )
+    killer = partial(exec, script.read_text(), {"__file__": str(script)})
+    tasks = {"killer": killer, "crash": partial(os._exit, 3), "sum": partial(sum, [1, 2])}
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 1, "threads_per_worker": 1}
+    settings["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(**settings) as cluster, dask_runner(cluster.scheduler_address, print) as run:
+        results = dict(run(tasks))
+    assert script.with_suffix(".done").exists()
+    assert results == {"killer": None, "crash": Failure("its process ended with status 3"), "sum": 3}
 
 
 def test_dies_are_found_named_and_ordered(tmp_path):
