@@ -22,7 +22,7 @@ ADDED_IN_1_2: dict[str, float | str] = {
     "isrr": 1.0, "nkf": 0.5, "xikf": 0.0, "xrbx": "xrbi", "xrcx": "xrci", "xrbp": "xrci",
     "qbm": 0.0, "vrt": 0.0, "ccso": 0.0, "xisr": 0.0, "dear": 0.0, "vbbe": 0.0,
 }  # fmt: skip
-WITHOUT_EFFECT = ("eap",)  # the parasitic transistor carries no current
+WITHOUT_EFFECT = ("eap", "art")  # the parasitic transistor carries no current, and art only shapes vrt
 
 
 def _card(card: Card) -> Card:
@@ -60,6 +60,7 @@ def _limitations(parameters: ParameterSet, model: str, corners: bool) -> list[st
             found.append(
                 f"{name}: the card is VBIC 1.1.5 and leaves out these values of 1.2: {', '.join(lost)}. "
                 + _cost(parameters, usual)
+                + " Without vrt, Cbc keeps falling past reach-through." * bool(values.get("vrt"))
             )
     return found
 

@@ -17,6 +17,7 @@ EVERY_EFFECT = {
         "cjcp": 8e-15, "ver": 12, "ikf": 0.1, "ikr": 0.05, "nkf": 0.6, "wbe": 0.8, "ibeip": 1e-24, "avc1": 2,
         "avc2": 25, "rci": 5, "gamm": 1e-20, "vo": 2, "hrcf": 3, "qco": 1e-16, "qtf": 0.2, "xtf": 2, "itf": 0.05,
         "vtf": 4, "tr": 2e-11, "xikf": 0.5, "xvo": 0.3, "tavc": 1e-3, "xrci": 0.8, "xrbp": 0.4,
+        "vrt": 2.0,
     },
     "hbt": PARASITICS,
 }  # fmt: skip

@@ -227,7 +227,7 @@ def test_what_is_left_out_is_in_the_header(scalable):
 def test_ads_reports_every_vbic_value_that_it_cannot_take():
     parameters = only(plain(), "vbic")
     values = parameters.models["vbic"].values
-    beyond = values.keys() - VBIC_1_1_5 - OUTSIDE_THE_CARD - {"xrbi", "xrci"}
+    beyond = values.keys() - VBIC_1_1_5 - OUTSIDE_THE_CARD - {"xrbi", "xrci", "art"}
     changed = with_values(parameters, "vbic", **dict.fromkeys(beyond, 0.123))
     assert all(f"{name}=0.123" in " ".join(limitations(changed)["ads/dut.net"]) for name in beyond)
 
