@@ -56,7 +56,7 @@ _FUNCTIONS = (
         "depleted(v, vj, m, fc, vpt, apt)",
         "The same for a layer that is fully depleted at -vpt, beyond which the capacitance is constant",
         """
-        beyond = ramp(-vpt - v, apt * (vpt + 0.5))
+        beyond = dip(-vpt - v, apt * (vpt + 0.5))
         y = depletion(v + beyond, vj, m, fc) - beyond * (1 + vpt / vj) ** (-m)
         """,
     ),

@@ -61,12 +61,12 @@ TABLE = (
     ),
     *group(
         "Base push-out and soft knee",
-        P("vces", 0.1, "V", "Inner Vce at which the critical current vanishes", (-0.5, 2), 0.15),
+        P("vces", 0.1, "V", "Inner Vce at which the critical current vanishes", (-0.2, 1), 0.08),
         P("rci0", 10, "ohm", "Low-field collector resistance: slope of the first asymptote", RESISTANCE, 1, N.DC,
           VERTICAL),
         P("ik", 0.01, "A", "Critical current: offset of the second asymptote", CURRENT, 1, N.DC, AREA),
         P("vjk", 5, "V", "Voltage that doubles it: ik times the slope resistance", (0.2, 200), 1.2),
-        P("ahc", 0.1, "", "Softness of the onset", (0.005, 10), 1.2),
+        P("ahc", 0.1, "", "Softness of the onset", (0.03, 10), 1),
         P("ikh", 0, "A", "Soft knee: current scale of collector blocking; 0 is infinite", CURRENT, 2, N.DC, AREA),
         P("kbh", 0, "", "Base current per collector current at full push-out", (1e-6, 10), 2),
     ),
@@ -171,7 +171,7 @@ TABLE = (
         P("xik", 0, "", "Temperature exponent of the critical current", (-3, 2), 0.5, N.DC),
         P("xikf", 0, "", "Temperature exponent of ikf", (-3, 3), 0.5, N.DC),
         P("xtf", 0, "", "Temperature exponent of the transit times", EXPONENT, 0.5, N.ACTIVE_S),
-        P("abv", 0, "1/K", "Temperature coefficient of the breakdown voltages", (-1e-3, 4e-3), 5e-4, N.DC),
+        P("abv", 0, "1/K", "Temperature coefficient of the breakdown voltages", (0, 4e-3), 5e-4, N.TEMPERATURE),
         P("anca", 0, "1/K", "Temperature coefficient of nca", (-1e-3, 2e-3), 5e-4, N.RECIPE),
     ),
     *group(

@@ -30,7 +30,10 @@ def _patched(element: Element, patch: OldVbicPatch) -> Element:
         return element
     changes: dict[str, Expression] = {name: parse(f"{name} - shift") for name in SHIFTED}
     changes["xis"] = parse(f"xis + old * {patch.early_exponent!r}")
-    rows = [replace(row, value=substitute(changes.get(row.name, row.name), {row.name: row.value})) for row in element.card.entries]
+    rows = [
+        replace(row, value=substitute(changes.get(row.name, row.name), {row.name: row.value}))
+        for row in element.card.entries
+    ]
     return replace(element, card=replace(element.card, entries=tuple(rows)))
 
 

@@ -49,7 +49,9 @@ def old_vbic_patch(parameters: ParameterSet) -> OldVbicPatch:
     return OldVbicPatch(*(float(f"{number:.3g}") for number in numbers))
 
 
-def _beyond_ceiling(values: dict[str, float], cold: Circuit, top: float, vce: float, shift: float) -> tuple[float, float]:
+def _beyond_ceiling(
+    values: dict[str, float], cold: Circuit, top: float, vce: float, shift: float
+) -> tuple[float, float]:
     """Compare a hot bias near the range's corner with the same collector current at the ceiling."""
     vbe, plain = top + np.arange(-10, 20) * 0.01, (shift / cold.tnom, 0.0)
     heated = Circuit.of(vbic.MODEL, values, cold.tnom)

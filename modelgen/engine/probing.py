@@ -19,7 +19,10 @@ def biases_at(vbe: ArrayLike, vce: ArrayLike, temperature: float, ic: float | No
 
 
 def highest_inner_vbe(model: Model, values: Mapping[str, float], tnom: float, bias_range: BiasRange) -> float:
-    """Return the junction's own voltage at the top of the range, unheated."""
-    circuit = Circuit.of(model, {**values, "rth": 0.0}, tnom)
-    point = dc.solve(circuit, biases_at(bias_range.vbe[1], bias_range.vce[1], tnom))
-    return float(circuit.graph.junctions[0] @ point.unknowns[0]) if point.solved[0] else bias_range.vbe[1]
+    """Return the junction voltage that gives, unheated, the current at the top of the range."""
+    vbe, vce = bias_range.vbe[1], sum(bias_range.vce) / 2
+    heated, cold = Circuit.of(model, values, tnom), Circuit.of(model, {**values, "rth": 0.0}, tnom)
+    top = dc.solve(heated, biases_at(vbe, vce, tnom))
+    current = float(dc.terminal_values(heated, top.unknowns)[2][0]) if top.solved[0] else None
+    point = dc.solve(cold, biases_at(vbe, vce, tnom, current))
+    return float(cold.graph.junctions[0] @ point.unknowns[0]) if point.solved[0] else vbe

@@ -36,3 +36,13 @@ def _rebalanced(original: Structure, current: Structure, squares: Mapping[str, f
         emphasis = np.clip(carried * (min(rms, NOISY) / typical) ** 0.8, *EMPHASIS)
         weights[group] = base[group] * float(emphasis) * min(1.0, NOISY / rms) ** 1.3
     return replace(original, seen=replace(original.seen, weights=weights))
+
+
+def cost_under(new: Sequence[Structure], old: Sequence[Structure], squares: Sequence[Mapping[str, float]]) -> float:
+    """Return the cost that `squares`, found under the `old` weights, amount to under the `new` ones."""
+    return sum(
+        square * (after.seen.weights[group] / before.seen.weights[group]) ** 2
+        for after, before, groups in zip(new, old, squares, strict=True)
+        for group, square in groups.items()
+        if square
+    )

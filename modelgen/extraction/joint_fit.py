@@ -13,6 +13,7 @@ from modelgen.extraction.variables import Variables
 
 DC_NEEDS = (Needs.DC, Needs.REVERSE, Needs.TEMPERATURE)
 UNSUPPORTED = 1.0  # relative uncertainty of an effect's size beyond which it cannot be told from absent
+CLEAN = 0.5  # data is never taken as cleaner than this cost, or an effect of no consequence would stay
 
 
 @dataclass
@@ -54,19 +55,20 @@ class JointFit:
                 return replace(row, fit=(max(row.fit[0], 1.001 * middle), max(row.fit[1], 1.01 * middle)))
         return row
 
-    def switch_off_unsupported(self, variables: Variables, optimum: Optimum, protected: set[str]) -> bool:
+    def switch_off_unsupported(self, variables: Variables, optimum: Optimum, protected: set[str]) -> None:
         """Switch off the effects that the data cannot tell from absent, the least supported first.
 
         Each removal is carried into the covariance, so of two effects that mimic each other one stays.
         """
         index = {name: k for k, name in enumerate(variables.names)}
-        candidates = [e for e in self.model.effects if e.switch in index and e.switch not in protected]
+        candidates = self.optional_effects(protected)
         # The prior of an effect's own size is left out: it would vouch for an effect that the data never shows.
         precision = np.ones(len(index))
         precision[[index[effect.switch] for effect in candidates]] = 0.05
         kept = np.ones(len(index), dtype=bool)
-        slopes, before = variables.slopes(optimum.z), len(self.switched_off)
-        matrix = optimum.information + np.diag(precision)
+        slopes = variables.slopes(optimum.z)
+        cost = optimum.cost
+        matrix = optimum.information * min(cost / CLEAN, 1.0) + np.diag(precision)
 
         def doubt(effect: Effect) -> float:
             # Its shape is held: a size that trades against its own exponent is uncertain, yet far from absent.
@@ -79,10 +81,20 @@ class JointFit:
             effect = max(candidates, key=doubt)
             if doubt(effect) < UNSUPPORTED:
                 break
-            gone = {effect.switch, *effect.shape}
+            gone = self.switch_off(effect, protected)
             kept[[index[name] for name in gone & index.keys()]] = False
             candidates = [other for other in candidates if other.switch not in gone]
-            self.free = [row for row in self.free if not {row.name, row.name.rpartition("_")[0]} & gone]
-            self.values |= {name: self.model.defaults[name] for name in gone - protected} | {effect.switch: 0.0}
-            self.switched_off.append(effect)
-        return len(self.switched_off) > before
+
+    def optional_effects(self, protected: set[str]) -> list[Effect]:
+        free = {row.name for row in self.free} - protected
+        return [effect for effect in self.model.effects if effect.switch in free]
+
+    def switch_off(self, effect: Effect, protected: set[str]) -> set[str]:
+        """Return the names of the parameters that go with it."""
+        gone = {effect.switch, *effect.shape}
+        self.free = [row for row in self.free if not {row.name, row.name.rpartition("_")[0]} & gone]
+        self.values = (
+            self.values | {name: self.model.defaults[name] for name in gone - protected} | {effect.switch: 0.0}
+        )
+        self.switched_off = [*self.switched_off, effect]
+        return gone

@@ -1,18 +1,21 @@
 """Take one model from the direct steps' card through the stages of the joint fit."""
 
+import copy
 import difflib
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from modelgen.devices import parasitics
 from modelgen.devices.geometry import share_table, size_factors, step_values
 from modelgen.devices.parameter import Model, Needs, Parameter
 from modelgen.devices.parameter_set import ModelValues
 from modelgen.devices.registry import MODELS
-from modelgen.errors import InputError
-from modelgen.extraction.balance import rebalanced
+from modelgen.errors import ExtractionError, InputError
+from modelgen.extraction.balance import cost_under, rebalanced
 from modelgen.extraction.joint_fit import DC_NEEDS, JointFit
 from modelgen.extraction.observations import observe
 from modelgen.extraction.olavsbraten.priors import assumed_card
@@ -23,7 +26,11 @@ from modelgen.extraction.request import Constraint
 from modelgen.extraction.seeds import SEEDS
 from modelgen.measurements.dataset import BiasRange, Dataset, Kind
 from modelgen.measurements.scoring import FIGURES
+from modelgen.extraction.optimizer import NOISE_FLOOR, Optimum
+from modelgen.extraction.variables import Variables
 
+NEARLY_EXACT = 0.03  # a cost that means errors of about a tenth of a percent
+TOLERATED_LOSS = 1.15  # in cost, from switching effects off
 UNHEATED_RISE = 5.0  # K; a model without self-heating is declared valid up to the power that gives this
 FEWEST_UNHEATED = 0.3  # but always for at least this share of the points in range
 
@@ -37,21 +44,51 @@ def fit_model(plan: Plan, name: str) -> ModelValues:
 
     if len(request.datasets) > 1:  # settle one structure first: it is cheaper, and the shares then start close
         first = request.datasets.index(plan.direct.bench.dataset)
-        fit.refine(direct_current[first : first + 1], 15, lambda r: r.name in size_free and r.needs in DC_NEEDS)
-        fit.refine(everything[first : first + 1], 20, lambda row: row.name in size_free)
-    elif len(everything[0].seen.biases) > len(direct_current[0].seen.biases):
-        fit.refine(direct_current, 15, lambda row: row.needs in DC_NEEDS)
-    fit.refine(everything, 12)
+        fit.refine(direct_current[first : first + 1], 4, lambda r: r.name in size_free and r.needs in DC_NEEDS)
+        fit.refine(everything[first : first + 1], 12, lambda row: row.name in size_free)
+    elif Needs.CAPACITANCE in plan.needs:
+        fit.refine(direct_current, 4, lambda row: row.needs in DC_NEEDS)
+    fit.refine(everything, 9)
     balanced = rebalanced(everything, everything, fit.squares)
-    variables, optimum = fit.refine(balanced, 25)
+    variables, optimum = fit.refine(balanced, 16)
     constraints = request.constraints.get(name, {})
     for _ in range(2):
-        fit.switch_off_unsupported(variables, optimum, set(constraints) | kept)
-        balanced = rebalanced(everything, balanced, fit.squares)
-        variables, optimum = fit.refine(balanced, 8)
+        previous, balanced = balanced, rebalanced(everything, balanced, fit.squares)
+        leaner, full_cost = copy.copy(fit), cost_under(balanced, previous, fit.squares)
+        leaner.switch_off_unsupported(variables, optimum, set(constraints) | kept)
+        variables, optimum = leaner.refine(balanced, 8)
+        if optimum.cost < TOLERATED_LOSS * full_cost + NOISE_FLOOR:
+            fit = leaner
+        else:  # the linear estimate of what the effects do was wrong
+            variables, optimum = fit.refine(balanced, 8)
+    if optimum.cost < NEARLY_EXACT:
+        fit, variables, optimum = _pursue_exact_data(fit, balanced, set(constraints) | kept)
     fixed = {key for key, constraint in constraints.items() if constraint.value is not None}
     parameters = describe(fit, variables, optimum, plan.sizing, measured, fixed, plan.needs)
     return ModelValues(parameters, max_power and float(f"{max_power / request.datasets[0].copies:.3g}"))
+
+
+def _pursue_exact_data(
+    fit: JointFit, seen: list[Structure], protected: set[str]
+) -> tuple[JointFit, Variables, Optimum]:
+    """Go further where the model fits almost exactly.
+
+    Self-heating then shows temperature laws that noise would hide, and a wrong one would bias Rth. And an effect
+    that is not there can hold the fit in a false minimum, which only a trial without it shows.
+    """
+    idle = {name for effect in fit.model.effects if not fit.values[effect.switch] for name in effect.shape}
+    taken = idle | protected | {row.name for row in fit.free}
+    if fit.model.self_heating:
+        fit.free = fit.free + [r for r in fit.model.table if r.needs is Needs.TEMPERATURE and r.name not in taken]
+    variables, optimum = fit.refine(seen, 15)
+    for effect in fit.optional_effects(protected)[::-1]:
+        if effect in fit.optional_effects(protected) and effect not in parasitics.EFFECTS:
+            leaner = copy.copy(fit)
+            leaner.switch_off(effect, protected)
+            with suppress(ExtractionError):
+                if (trial := leaner.refine(seen, 8))[1].cost < optimum.cost + NOISE_FLOOR / 10:
+                    fit, (variables, optimum) = leaner, trial
+    return fit, *fit.refine(seen, 40)
 
 
 def structures(plan: Plan, model: Model, max_power: float | None, rf: bool) -> list[Structure]:

@@ -194,6 +194,14 @@ def representatives(features: Floats, most: int) -> tuple[Indices, Floats]:
     return np.array(centres, dtype=int), np.array([len(c) for c in clusters], dtype=float)
 
 
+def _curve_tops(sweep: Sweep) -> Mask:
+    """Mark the highest collector current of each curve."""
+    tops, current = np.zeros(len(sweep), dtype=bool), np.nan_to_num(sweep.ic)
+    for number in np.unique(sweep.curve):
+        tops[np.where(sweep.curve == number, current, -np.inf).argmax()] = True
+    return tops
+
+
 def _features(sweep: Sweep) -> Floats:
     """Place each bias by its S-parameters at three frequencies, and by its voltages and temperature."""
     assert sweep.s is not None
@@ -214,8 +222,12 @@ def _spectra(found: _Collector, dataset: Dataset, bias_range: BiasRange, rf: boo
             continue
         most = int(MOST_POINTS[name] * len({sweep.temperature for sweep in sweeps}) ** 0.5)
         counts = np.zeros(sum(map(len, sweeps)))
-        chosen, sizes = representatives(np.concatenate([_features(sweep) for sweep in sweeps]), most)
-        counts[chosen] = sizes
+        edges = np.flatnonzero(np.concatenate([_curve_tops(sweep) for sweep in sweeps]) & (name == "hot"))
+        edges = edges[_evenly(len(edges), most // 4)]  # or the fit could put a cliff between its last sample and these
+        inner = np.setdiff1d(np.arange(len(counts)), edges)
+        features = np.concatenate([_features(sweep) for sweep in sweeps])[inner]
+        chosen, sizes = representatives(features, most - len(edges))
+        counts[edges], counts[inner[chosen]] = 1, sizes
         for sweep, count in zip(sweeps, np.split(counts, np.cumsum([len(s) for s in sweeps])[:-1]), strict=True):
             sweep = sweep.select(count > 0)
             found.place(sweep)

@@ -12,6 +12,8 @@ import numpy as np
 from modelgen.physics import Floats
 
 NOISE_FLOOR = 1e-5  # of the squared residuals; below it, simulators and files differ by rounding
+RAPID = 0.12  # a fit that still gains this share of its cost in three steps may run over its iterations
+OVERTIME = 3
 LONGEST_STEP = 1.5  # in prior standard deviations
 
 
@@ -30,6 +32,10 @@ class Optimum:
     residuals: Floats
     information: Floats  # the data's share of the inverse covariance of z
     iterations: int
+
+    @property
+    def cost(self) -> float:
+        return float(self.residuals @ self.residuals)
 
     @property
     def covariance(self) -> Floats:
@@ -55,11 +61,13 @@ def minimise(
     if current is None:
         return None
     damping, history = 10.0, [merit(current, z)]
-    for count in range(iterations + 1):
+    while True:
         residuals, jacobian = current.residuals, current.jacobian()
         weight = independent / (residuals @ residuals + NOISE_FLOOR)
         information, gradient = weight * (jacobian.T @ jacobian), weight * (residuals @ jacobian) + z
-        if count == iterations or (len(history) > 3 and history[-4] - history[-1] < tolerance):
+        recent = history[-4] - history[-1] if len(history) > 3 else np.inf
+        overdue = len(history) > iterations and (recent < RAPID * independent or len(history) > OVERTIME * iterations)
+        if recent < tolerance or overdue:
             break
         curvature = information + np.eye(len(z))
         for _ in range(24):
@@ -70,6 +78,13 @@ def minimise(
             promised = -(2 * gradient @ step + step @ curvature @ step)
             trial = objective(z + step)
             gained = -np.inf if trial is None else history[-1] - merit(trial, z + step)
+            if trial is not None and gained < 0.6 * promised:
+                # The valley bends. What the linear model missed at the trial points back to its floor.
+                missed = trial.residuals - residuals - jacobian @ step
+                bent = _bounded_step(curvature, gradient + weight * (missed @ jacobian), damping, lower - z, upper - z)
+                second = objective(z + bent) if np.linalg.norm(bent - step) < np.linalg.norm(step) else None
+                if second is not None and (better := history[-1] - merit(second, z + bent)) > gained:
+                    step, trial, gained = bent, second, better
             if trial is not None and gained > 0:
                 z, current = z + step, trial
                 history.append(history[-1] - gained)

@@ -49,8 +49,8 @@ class Residuals:
     def _scattering(self) -> Floats:
         spectra, weights = self._seen.spectra, self._seen.weights
         weight = np.where(spectra.cold, weights["s_cold"], weights["s_hot"]) * np.sqrt(spectra.members)
-        self._s_weight = weight[:, None, None] / spectra.scale
-        error = (y_to_s(self._y[: len(spectra.s), :-1]) - spectra.s) * self._s_weight[:, None]
+        self._s_weight = weight[:, None, None, None] / spectra.scale
+        error = (y_to_s(self._y[: len(spectra.s), :-1]) - spectra.s) * self._s_weight
         return np.concatenate([error.real.ravel(), error.imag.ravel()])
 
     def _figures(self) -> Floats:
@@ -103,7 +103,7 @@ class Residuals:
             return rows[0]
         count, weights = len(self._seen.spectra.s), self._seen.weights
         to_s = (-2 * Z0 * self._s_weight).astype(np.float32)
-        scattering = (to_s[:, None, ..., None] * slopes[:count, :-1]).reshape(-1, slopes.shape[-1])
+        scattering = (to_s[..., None] * slopes[:count, :-1]).reshape(-1, slopes.shape[-1])
         y11, y12, y21, y22 = self._y[self._judged, -1].reshape(-1, 4, 1).swapaxes(0, 1)
         d11, d12, d21, d22 = slopes[self._judged, -1].reshape(-1, 4, slopes.shape[-1]).swapaxes(0, 1)
         loss = y11.real * y22.real - y12.real * y21.real

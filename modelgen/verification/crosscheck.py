@@ -11,7 +11,7 @@ from modelgen.physics import Floats
 from modelgen.verification.large_signal import Waveform
 from modelgen.verification.results import Check, SimulatedSweep
 
-SMALLEST_CURRENT = 1e-10  # A; rounding in a simulator's matrix leaves about 1e-13
+SMALLEST_CURRENT = 1e-8  # A; a simulator's own tolerance leaves up to 1e-11
 SMALLEST_IB_SHARE = 1e-3  # of Ic, since avalanche takes Ib through zero
 
 

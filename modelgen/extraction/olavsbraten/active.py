@@ -5,7 +5,7 @@ import numpy as np
 from modelgen.devices.evidence import StepResult
 from modelgen.extraction.olavsbraten.bench import Bench, Values, skipped, straight_line
 from modelgen.measurements.dataset import Kind
-from modelgen.measurements.scoring import spot_band
+from modelgen.measurements.scoring import sound_frequencies, spot_band
 from modelgen.measurements.twoport import s_to_y, spot_ft_fmax
 from modelgen.physics import Floats
 
@@ -25,6 +25,16 @@ def total_delay(bench: Bench) -> tuple[Floats, Floats]:
     return best
 
 
+def input_resistance(bench: Bench) -> float:
+    """Return Rb + Re, as the real part of 1/(Y11 + Y12) where Cbe shorts the junction."""
+    found = []
+    for sweep in bench.sweeps(Kind.ACTIVE_S):
+        assert sweep.s is not None
+        y = s_to_y(sweep.s[bench.bias_range.holds(sweep)][:, sound_frequencies(sweep)[-3:]])
+        found += list((1 / (y[..., 0, 0] + y[..., 0, 1])).real.mean(axis=1))
+    return float(np.quantile(found, 0.3)) if found else 0.0
+
+
 def active_bias(bench: Bench, values: Values) -> StepResult:
     name = "11. Active S-parameters"
     ic, delay = total_delay(bench)
@@ -35,6 +45,10 @@ def active_bias(bench: Bench, values: Values) -> StepResult:
         estimate = bench.small_signal.estimates.get(parameter)
         if estimate is not None and not estimate.assumed and estimate.value > 0:
             found[parameter] = estimate.value
+    base = input_resistance(bench) - values["re"]
+    if base > 0 and not found.keys() >= {"rbx", "rbi"}:
+        outer = min(found.get("rbx", 0.4 * base), 0.9 * base)
+        found |= {"rbx": outer, "rbi": base - outer}
     total = values["rcx"] + values["rci"]
     if "rcx" in found:
         found["rcx"] = float(np.clip(found["rcx"], 0.15 * total, 0.9 * total))

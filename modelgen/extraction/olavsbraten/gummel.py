@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import OptimizeResult, least_squares
 
 from modelgen.devices.evidence import LineFit, StepResult
 from modelgen.extraction.olavsbraten.bench import Bench, Values, evidence, skipped, straight_line
@@ -11,6 +11,7 @@ from modelgen.measurements.dataset import Kind, Sweep
 from modelgen.physics import Floats
 
 WINDOW = 3.0  # a straight piece spans at least this much of ln(I)
+BEYOND_STRAIGHT = 0.13  # V
 
 
 @dataclass(frozen=True)
@@ -43,23 +44,31 @@ def steepest_line(title: str, voltage: Floats, current: Floats, vt: float) -> As
     return Asymptote(float(np.exp(intercept)), ideality, float(voltage[best][-1]), line)
 
 
-def two_diodes(title: str, voltage: Floats, current: Floats, vt: float) -> tuple[tuple[float, ...], LineFit]:
-    """Split a base current into an ideal and a non-ideal diode: (Ii, Ni, In, Nn)."""
+def two_diodes(
+    title: str, voltage: Floats, current: Floats, series: Floats, vt: float
+) -> tuple[tuple[float, ...], LineFit]:
+    """Split a base current into an ideal and a non-ideal diode: (Ii, Ni, In, Nn).
+
+    The ideal one may emerge only where the curve already bends, so the drop of the current `series` in an unknown
+    resistance is fitted along.
+    """
     ideal = steepest_line(title, voltage, current, vt)
-    voltage, log = voltage[voltage <= ideal.top], np.log(current[voltage <= ideal.top])
+    low = voltage <= ideal.top + BEYOND_STRAIGHT
+    voltage, log, series = voltage[low], np.log(current[low]), series[low] / series[low].max()
     span = np.array([voltage[-1], voltage[0]])  # each diode is pinned where it matters, which decouples I and N
 
     def model(x: Floats) -> Floats:
-        return np.logaddexp(*(x[:2, None] + (voltage - span[:, None]) / (x[2:, None] * vt)))
+        junction = voltage - x[4] * vt * series
+        return np.logaddexp(*(x[:2, None] + (junction - span[:, None]) / (x[2:4, None] * vt)))
 
-    start = np.array([log[-1], log[0] - 1, min(ideal.ideality, 1.6), 2.0])
-    weak = np.array([1e-4, 1e-3, 1e-2, 1e-2])  # decides only what the curve leaves open
-    x = least_squares(
-        lambda x: np.concatenate([model(x) - log, weak * (x - start)]),
-        start,
-        bounds=([-np.inf, log[0] - 6, 0.955, 1.71], [np.inf, np.inf, 1.68, 4.5]),
-    ).x
-    saturation = np.exp(x[:2] - span / (x[2:] * vt))
+    def fit(ideality: float) -> OptimizeResult:
+        start = np.array([log[-1], log[0] - 1, ideality, 2.0, 0.5])
+        weak = np.array([1e-4, 1e-3, 1e-2, 1e-2, 1e-3])  # decides only what the curve leaves open
+        bounds = ([-np.inf, log[0] - 6, 0.955, 1.71, 0], [np.inf, np.inf, 1.68, 4.5, 10])
+        return least_squares(lambda x: np.concatenate([model(x) - log, weak * (x - start)]), start, bounds=bounds)
+
+    x = min(map(fit, (1.0, min(ideal.ideality, 1.6))), key=lambda result: result.cost).x
+    saturation = np.exp(x[:2] - span / (x[2:4] * vt))
     line = evidence(title, "V (V)", "ln(I / A)", voltage, log, model(x))
     return tuple(map(float, (saturation[0], x[2], saturation[1], x[3]))), line
 
@@ -73,7 +82,7 @@ def forward_low_current(bench: Bench, values: Values) -> StepResult:
     found, base = {"is": ic.saturation, "nf": ic.ideality}, curve.select(curve.ib_ok & (curve.ib > 0))
     if len(base) < 3:
         return StepResult(name, found, "Ib was not measured above the noise floor, so the gain is assumed.", (ic.line,))
-    diodes, line = two_diodes("Base current", base.vbe, base.ib, bench.vt)
+    diodes, line = two_diodes("Base current", base.vbe, base.ib, base.ic + base.ib, bench.vt)
     return StepResult(name, found | dict(zip(("ibei", "nei", "iben", "nen"), diodes, strict=True)), "", (ic.line, line))
 
 
@@ -88,11 +97,11 @@ def reverse_low_current(bench: Bench, values: Values) -> StepResult:
     curve = _reverse_curve(bench)
     if curve is None:
         return skipped(name, "Ie and Ib against Vbc at Vbe = 0")
-    diodes, line = two_diodes("Reverse base current", curve.vbc, curve.ib, bench.vt)
+    diodes, line = two_diodes("Reverse base current", curve.vbc, curve.ib, curve.ib, bench.vt)
     found = dict(zip(("ibci", "nci", "ibcn", "ncn"), diodes, strict=True)) | {"nr": values["nf"]}
     emitter = -curve.ic - curve.ib if curve.ie is None else curve.ie
-    clear = emitter > 0.05 * curve.ib
-    if clear.sum() >= 3:
+    clear = (emitter > 0.05 * curve.ib) & (curve.ib < 0.3 * curve.ib.max())
+    if clear.sum() >= 2:
         ratio = emitter[clear] / (values["is"] * np.exp(curve.vbc[clear] / (values["nf"] * bench.vt)))
         found["isrr"] = float(np.median(ratio))
     return StepResult(name, found, "", (line,))
@@ -123,8 +132,9 @@ def reverse_high_current(bench: Bench, values: Values) -> StepResult:
     if curve is None:
         return skipped(name, "a reverse Gummel plot up to the milliampere range")
     curve = curve.select(curve.ib > 0.05 * curve.ib.max())
-    ideal = curve.ib - values["ibcn"] * np.exp(curve.vbc / (values["ncn"] * bench.vt))
-    drop = curve.vbc - values["nci"] * bench.vt * np.log(np.maximum(ideal, 0.1 * curve.ib) / values["ibci"])
+    junction = np.linspace(0, curve.vbc.max(), 400)
+    diodes = sum(values[i] * np.exp(junction / (values[n] * bench.vt)) for i, n in (("ibci", "nci"), ("ibcn", "ncn")))
+    drop = curve.vbc - np.interp(np.log(curve.ib), np.log(diodes), junction)
     if len(curve) < 3 or drop.max() < 5e-3:
         return skipped(name, "the reverse Gummel plot to higher current, until it bends")
     total, _, line = straight_line("Base plus collector resistance", "Ib (A)", "Excess Vbc (V)", curve.ib, drop)

@@ -31,6 +31,7 @@ def self_heating(bench: Bench, values: Values) -> StepResult:
         junction = curve.vbe - curve.ic * values["re"]
         fall = values["nf"] * bench.vt * np.log(curve.ic / values["is"]) - junction
         rise = fall / bench.junction_drift(values, junction)
+        rise -= straight_line("", "", "", curve.ic * curve.vce, rise)[1]  # the thermometer has no true zero
         rth, _, line = straight_line("Thermal resistance", "Power (W)", "Rise (K)", curve.ic * curve.vce, rise)
         note, lines = "One temperature: the drift of Vbe is that of the material's band gap.", (line,)
         if rth <= 0 or np.ptp(rise) < 0.2:
