@@ -4,7 +4,6 @@ import argparse
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 
 from modelgen.errors import ModelgenError
 from modelgen.version import __version__
@@ -24,8 +23,6 @@ def parser() -> argparse.ArgumentParser:
     top.add_argument("--version", action="version", version=f"modelgen {__version__}")
     commands = top.add_subparsers(required=True, metavar="COMMAND")
     for name in COMMANDS:
-        if find_spec(f"modelgen.cli.{name.replace('-', '_')}") is None:
-            continue
         module = import_module(f"modelgen.cli.{name.replace('-', '_')}")
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         module.add_arguments(command)

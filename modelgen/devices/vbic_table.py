@@ -63,7 +63,7 @@ TABLE = (
         P("cjep", 0, "F", "Outer base-collector zero-bias capacitance", CAPACITANCE, 1, N.CAPACITANCE, MESA),
         P("pc", 0.75, "V", "Base-collector built-in potential", POTENTIAL, 0.15, N.CAPACITANCE),
         P("mc", 0.33, "", "Base-collector grading", GRADING, 0.5, N.CAPACITANCE),
-        P("vrt", 0, "V", "Reverse voltage that depletes the collector; 0 is never", (0.05, 100), 1.2, N.CAPACITANCE),
+        P("vrt", 0, "V", "Reverse voltage that depletes the collector; 0 is never", (0.05, 100), 0.4, N.CAPACITANCE),
         P("art", 0.1, "", "Softness of that reach-through", (0.03, 0.5), 0.5, N.CAPACITANCE),
         P("cjcp", 0, "F", "Substrate zero-bias capacitance", CAPACITANCE, 1, N.SUBSTRATE, ISLAND),
         P("ps", 0.7, "V", "Substrate built-in potential", POTENTIAL, 0.15, N.SUBSTRATE),

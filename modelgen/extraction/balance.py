@@ -14,7 +14,7 @@ from modelgen.extraction.observations import SCORED
 from modelgen.extraction.problem import Structure
 
 NOISY = 1.6  # RMS over the expected one, beyond which a group counts as limited by its data
-EMPHASIS = (0.5, 2.2)
+EMPHASIS = (0.4, 2.5)
 
 
 def rebalanced(
@@ -29,7 +29,7 @@ def _rebalanced(original: Structure, current: Structure, squares: Mapping[str, f
     level = {g: squares[g] ** 0.5 * base[g] / used[g] for g in SCORED if squares.get(g) and used[g]}
     if not level:
         return current
-    typical = max(float(np.median(np.minimum(list(level.values()), 1.0))), 1e-9)
+    typical = max(float(np.quantile(np.minimum(list(level.values()), 1.0), 0.6)), 1e-9)
     weights = dict(base)
     for group, rms in level.items():
         carried = np.clip(used[group] / base[group], *EMPHASIS) ** 0.7

@@ -21,7 +21,7 @@ from modelgen.physics import Complexes, Floats, Indices, Mask
 # The RMS error, relative or in volts, that a good model leaves in each group. Its inverse is the group's weight.
 SCORED = {
     "gummel_ic": 0.02, "gummel_ib": 0.02, "output_ic": 0.02, "output_vb_mV": 1.5e-3,
-    "s_hot": 0.027, "s_cold": 0.025, "ft": 0.02, "fmax": 0.05,
+    "s_hot": 0.03, "s_cold": 0.025, "ft": 0.02, "fmax": 0.05,
 }  # fmt: skip
 SUPPORTING = {"low_current": 0.5, "other_ib": 0.4, "saturation": 0.6, "reverse": 1.0, "rf_bias": 0.3, "cv": 0.03}
 MOST_POINTS = {"gummel": 90, "output": 110, "low_current": 14, "saturation": 26, "reverse": 16, "hot": 48, "cold": 12}

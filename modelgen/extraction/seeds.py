@@ -54,7 +54,8 @@ def vbic_seed(direct: DirectExtraction, needs: set[Needs]) -> Seed:
         card |= {"vrt": 0.5 * card["pc"]}
     if Needs.ACTIVE_S in needs:
         card |= {"qtf": 0.1, "xtf": 2.0, "itf": 3 * current, "vtf": 2.0, "wbe": 0.9, "tr": 10 * card["tf"]}
-        card |= {"fc": 0.75}  # from above the measured Vbe the fit would see no slope
+        # From above the measured Vbe the fit would see no slope. With vrt, a low fc would also flatten Cbc.
+        card |= {"fc": 0.93 if card["vrt"] else 0.85}
         card |= {"qco": 0.01 * card["tf"] * current}
     return Seed(card, direct.measured)
 

@@ -7,6 +7,7 @@ from scipy.optimize import OptimizeResult, least_squares
 
 from modelgen.devices.evidence import LineFit, StepResult
 from modelgen.extraction.olavsbraten.bench import Bench, Values, evidence, skipped, straight_line
+from modelgen.extraction.olavsbraten.priors import top_current
 from modelgen.measurements.dataset import Kind, Sweep
 from modelgen.physics import Floats
 
@@ -135,7 +136,7 @@ def reverse_high_current(bench: Bench, values: Values) -> StepResult:
     junction = np.linspace(0, curve.vbc.max(), 400)
     diodes = sum(values[i] * np.exp(junction / (values[n] * bench.vt)) for i, n in (("ibci", "nci"), ("ibcn", "ncn")))
     drop = curve.vbc - np.interp(np.log(curve.ib), np.log(diodes), junction)
-    if len(curve) < 3 or drop.max() < 5e-3:
+    if len(curve) < 3 or drop.max() < 5e-3 or curve.ib.max() < 0.02 * top_current(bench):
         return skipped(name, "the reverse Gummel plot to higher current, until it bends")
     total, _, line = straight_line("Base plus collector resistance", "Ib (A)", "Excess Vbc (V)", curve.ib, drop)
     collector_share = np.median(np.nan_to_num(np.abs(curve.ic) / curve.ib, nan=1.0))
