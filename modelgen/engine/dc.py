@@ -134,4 +134,5 @@ def sensitivities(circuit: Circuit, biases: Biases, unknowns: Floats, columns: I
     _apply_drive(slopes, biases.drive, 0.0)
     slopes[:, COLLECTOR] = 0.0
     jacobian = _pinned(conductance, biases.drive)
-    return -_solve_each(jacobian, slopes.astype(float)).astype(np.float32)
+    inverse = _solve_each(jacobian, np.tile(-np.eye(unknowns.shape[1]), (len(jacobian), 1, 1)))
+    return (inverse @ slopes).astype(np.float32)

@@ -18,6 +18,7 @@ from modelgen.devices.parameter import Model
 from modelgen.physics import Floats, Indices
 
 BASE, COLLECTOR = 0, 1
+BATCH = 8  # points are padded to a multiple of this, since each new count costs a compilation
 GMIN = 1e-15
 _SYMBOLIC = {
     "exp": ca.exp, "ln": ca.log, "sqrt": ca.sqrt, "tanh": ca.tanh, "abs": ca.fabs, "min": ca.fmin, "max": ca.fmax,
@@ -29,24 +30,24 @@ class Kernel:
     """Sparse matrices of one bias point's inputs, evaluated for many points in one call."""
 
     def __init__(self, inputs: Any, parameters: Any, outputs: Sequence[Any]) -> None:
-        self._function = ca.Function("kernel", [inputs, parameters], list(outputs), {"cse": True})
+        self._function = ca.Function("kernel", [inputs, parameters], list(outputs))
         self._shapes = [output.shape for output in outputs]
         self._places = [np.array(output.sparsity().get_triplet(), dtype=int).reshape(2, -1) for output in outputs]
         self._mapped: dict[int, Any] = {}
 
     def _entries(self, inputs: Floats, parameters: Floats) -> list[Floats]:
-        count = len(inputs)
+        count = -(-len(inputs) // BATCH) * BATCH
         if count not in self._mapped:
             self._mapped[count] = self._function.map(count, [False, True], [False] * len(self._shapes)).buffer()
         buffer, run = self._mapped[count]
-        arguments = [np.ascontiguousarray(inputs), np.ascontiguousarray(parameters)]
+        arguments = [np.resize(inputs, (count, inputs.shape[1])), np.ascontiguousarray(parameters)]
         entries = [np.empty((count, places.shape[1])) for places in self._places]
         for index, array in enumerate(arguments):
             buffer.set_arg(index, memoryview(array))
         for index, array in enumerate(entries):
             buffer.set_res(index, memoryview(array))
         run()
-        return entries
+        return [array[: len(inputs)] for array in entries]
 
     def __call__(self, inputs: Floats, parameters: Floats) -> list[Floats]:
         """Return each matrix as a dense array with a leading axis over the rows of `inputs`."""
@@ -108,8 +109,8 @@ class Graph:
             drop = evaluate(lead.resistance, scope, callables) * scope[name]
             current[name] = drop - voltage[lead.pin] + voltage[lead.inner]
             charge[name] = evaluate(lead.inductance, scope, callables) * scope[name]
-        self._current = ca.vertcat(*(current[name] for name in self.unknowns))
-        self._charge = ca.vertcat(*(charge[name] for name in self.unknowns))
+        both = ca.cse(ca.horzcat(*(ca.vertcat(*(row[name] for name in self.unknowns)) for row in (current, charge))))
+        self._current, self._charge = ca.horzsplit(both)
         self._conductance = ca.jacobian(self._current, self._u)
         self._capacitance = ca.jacobian(self._charge, self._u)
 
@@ -138,7 +139,7 @@ class Graph:
     @cached_property
     def linear_slopes(self) -> Kernel:
         """The derivatives of the nonzero entries of dI/du, then of dQ/du, by u and by p."""
-        entries = ca.vertcat(*self._conductance.nonzeros(), *self._capacitance.nonzeros())
+        entries = ca.cse(ca.vertcat(*self._conductance.nonzeros(), *self._capacitance.nonzeros()))
         return Kernel(self._inputs, self._p, [ca.jacobian(entries, self._u), ca.jacobian(entries, self._p)])
 
 

@@ -1,7 +1,6 @@
 """The charge-equivalent base-collector capacitance of Grossman and Choma, equations 54 and 55."""
 
 import numpy as np
-from scipy.integrate import trapezoid
 from scipy.optimize import least_squares
 
 from modelgen.devices.evidence import StepResult
@@ -17,7 +16,7 @@ def fit_equal_charge(voltage: Floats, capacitance: Floats, potential: float) -> 
 
     def curve(x: Floats) -> tuple[float, Floats]:
         shape = (1 - voltage / x[0]) ** -x[1]
-        cjc = trapezoid(capacitance, voltage) / trapezoid(shape, voltage)  # equation 54
+        cjc = np.trapezoid(capacitance, voltage) / np.trapezoid(shape, voltage)  # equation 54
         return cjc, cjc * shape
 
     def errors(x: Floats) -> Floats:

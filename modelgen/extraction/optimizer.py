@@ -67,7 +67,8 @@ def minimise(
         information, gradient = weight * (jacobian.T @ jacobian), weight * (residuals @ jacobian) + z
         recent = history[-4] - history[-1] if len(history) > 3 else np.inf
         overdue = len(history) > iterations and (recent < RAPID * independent or len(history) > OVERTIME * iterations)
-        if recent < tolerance or overdue:
+        settled = len(history) > 2 and history[-3] - history[-1] < tolerance / 3
+        if recent < tolerance or settled or overdue:
             break
         curvature = information + np.eye(len(z))
         for _ in range(24):

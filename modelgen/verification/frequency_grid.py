@@ -7,8 +7,8 @@ import numpy as np
 
 from modelgen.physics import Complexes, Floats
 
-PER_DECADE = 16
-STENCIL = 6  # neighbours in each interpolation; at 16 per decade a pole or a 10 ps delay is followed to 1e-4
+PER_DECADE = 12
+STENCIL = 6  # neighbours in each interpolation; a pole or a 10 ps delay is followed to better than 1e-3
 MOST_LINEAR = 64
 
 

@@ -77,10 +77,11 @@ class VacaskTwoPort:
     polarity: Polarity = "npn"
     copies: int = 1
     probe: ProbeResistance = NO_PROBE
+    ramp: bool = False  # ramp the sources from the start
 
     def solve(self, biases: Biases, frequency: Floats | None = None) -> SimulatedSweep:
         """Solve each bias cold. Where Newton's method fails or lands on a false solution, ramp the sources."""
-        solution = self._solve(biases, frequency, ramp=False)
+        solution = self._solve(biases, frequency, self.ramp)
         again = np.array([k for k, why in solution.failures.items() if why != "time limit"], dtype=np.int64)
         if len(again):
             solution = solution.with_points(again, self._solve(biases.select(again), frequency, ramp=True))

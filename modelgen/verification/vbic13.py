@@ -49,21 +49,24 @@ def vbic13_check(
     avalanche off on both sides is therefore reported, and passes.
     """
 
-    def solve(**changed: float) -> list[SimulatedSweep]:
+    def solve(ramp: bool, **changed: float) -> list[SimulatedSweep]:
         # At its default clip of -100 C, a cold start in VACASK can end with the currents of that temperature.
         device = xyce_vbic(parameters, size).with_params(tminclip=-250.0, **changed)
-        return solve_sweeps(VacaskTwoPort(device, parameters.polarity, copies).solve, sweeps)
+        return solve_sweeps(VacaskTwoPort(device, parameters.polarity, copies, ramp=ramp).solve, sweeps)
 
     def compare(first: Sequence[SimulatedSweep], second: Sequence[SimulatedSweep]) -> Check:
         return compare_sweeps(CHECK, first, second, DC_TOLERANCE, S_TOLERANCE)
 
     try:
-        solved = solve()
-        check = compare(in_ngspice, solved)
+        for ramp in (False, True):  # from cold, VACASK can stop at a false solution that carries no current
+            solved = solve(ramp)
+            check = compare(in_ngspice, solved)
+            apart_from_ib = compare(in_ngspice, [replace(b, ib=a.ib) for a, b in zip(in_ngspice, solved, strict=True)])
+            if not apart_from_ib.failed:
+                break
         if not (check.failed and without_avalanche and parameters.models["vbic"].values["avc1"]):
             return check
-        apart_from_ib = compare(in_ngspice, [replace(b, ib=a.ib) for a, b in zip(in_ngspice, solved, strict=True)])
-        second = compare(without_avalanche(), solve(avc1=0.0))
+        second = compare(without_avalanche(), solve(ramp, avc1=0.0))
     except (SetupError, InputError) as error:
         return Check.judge(CHECK, False, f"not run: {error}")
     if apart_from_ib.failed or second.failed:

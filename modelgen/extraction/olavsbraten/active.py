@@ -5,14 +5,14 @@ import numpy as np
 from modelgen.devices.evidence import StepResult
 from modelgen.extraction.olavsbraten.bench import Bench, Values, skipped, straight_line
 from modelgen.measurements.dataset import Kind
-from modelgen.measurements.scoring import sound_frequencies, spot_band
+from modelgen.measurements.scoring import sound_frequencies
 from modelgen.measurements.twoport import s_to_y, spot_ft_fmax
 from modelgen.physics import Floats
 
 
 def total_delay(bench: Bench) -> tuple[Floats, Floats]:
     """Return Ic and 1/(2 pi fT) along the curve that reaches the highest fT, up to that peak."""
-    band, best = spot_band(bench.dataset), (np.empty(0), np.empty(0))
+    band, best = bench.band, (np.empty(0), np.empty(0))
     for curve in bench.curves(Kind.ACTIVE_S):
         assert band is not None and curve.frequency is not None and curve.s is not None
         spot = band.holds(curve.frequency)

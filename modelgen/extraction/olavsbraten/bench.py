@@ -10,6 +10,7 @@ from modelgen.devices.evidence import LineFit, StepResult
 from modelgen.devices.materials import Material
 from modelgen.extraction.small_signal.summary import SmallSignalSummary, summarise
 from modelgen.measurements.dataset import BiasRange, Dataset, Kind, Sweep
+from modelgen.measurements.scoring import SpotBand, spot_band
 from modelgen.physics import Floats, thermal_voltage
 
 Values = Mapping[str, float]
@@ -27,6 +28,10 @@ class Bench:
         return thermal_voltage(self.tnom)
 
     @cached_property
+    def band(self) -> SpotBand | None:
+        return spot_band(self.dataset)
+
+    @cached_property
     def small_signal(self) -> SmallSignalSummary:
         return summarise(self.dataset, self.tnom)
 
@@ -39,6 +44,13 @@ class Bench:
                 yield sweep.select(sweep.curve == number)
 
     def forward_gummel(self, temperature: float | None = None) -> Sweep | None:
+        return self._gummels.get(temperature or self.tnom)
+
+    @cached_property
+    def _gummels(self) -> dict[float, Sweep | None]:
+        return {temperature: self._find_gummel(temperature) for temperature in self.dataset.temperatures}
+
+    def _find_gummel(self, temperature: float) -> Sweep | None:
         """Return the Gummel curve nearest Vcb = 0, where neither avalanche nor saturation disturbs Ib.
 
         Without one, the same plot is cut out of the output curves or the S-parameters' biases.

@@ -78,6 +78,9 @@ def junction_law(title: str, voltage: Floats, capacitance: Floats, potential: fl
         return least_squares(
             lambda x: np.concatenate([model(x) / capacitance - 1, pull * (x - start) / [0.3, 0.3, 0.1, 0.15]]),
             start,
+            ftol=1e-4,
+            x_scale="jac",
+            max_nfev=25,
             bounds=([0.02, 0.05, max(0.7 * potential, voltage.max() + 0.05), 0.05], [0.9, 2, 1.4 * potential, 0.8]),
         ).x
 
