@@ -14,6 +14,7 @@ from modelgen.devices.equations import CONSTANTS, GROUND, THERMAL, Definition, E
 from modelgen.devices.expressions import Call, Expression, Syntax, names, number, parse, substitute
 from modelgen.devices.numeric import evaluate_definitions
 from modelgen.devices.parameter import Model
+from modelgen.emit.constant_folding import ConstantFolder
 from modelgen.emit.netlist import Entry
 
 SYNTAX = Syntax(space="")
@@ -104,7 +105,7 @@ def behaviour(
 
     # A lead's current is read at its inductor, whose branch ngspice solves for anyway.
     scope: dict[str, Expression] = {name: signed(_voltage(*pair), pair[0]) for name, pair in equations.probes.items()}
-    scope |= {f"i_{lead.pin}": signed(parse(f"i(V{lead.pin}) / mult"), lead.pin) for lead in equations.leads}
+    scope |= {f"i_{lead.pin}": signed(Call("/", (f"i(V{lead.pin})", "mult")), lead.pin) for lead in equations.leads}
     scope |= {"tamb": parse("temper + 273.15 + dtemp"), "tref": tnom, "gmin": GMIN, **CONSTANTS}
     varying = set(equations.probes) | {"tamb", "i_b", "i_c"}
 
@@ -112,6 +113,11 @@ def behaviour(
     ends += [lead.resistance for lead in equations.leads] + [noise.density for noise in equations.noise]
     uses = Counter(name for formula in [*ends, *(d.value for d in body)] for name in names(formula))
     constants, signals, junctions = [], [], []
+    fold = ConstantFolder(lambda formula: any("(" in name or name == "temper" for name in names(formula)))
+
+    def text(formula: Expression) -> str:
+        return SYNTAX.write(fold(substitute(formula, scope)))
+
     for name in filter(uses.get, equations.junctions):
         start, end = equations.probes[name][::sign]
         junctions.append(Source(name, start, end, number(forward[name])))
@@ -127,12 +133,12 @@ def behaviour(
             continue
         offset = float(f"{at_start[name]:.4g}") if abs(at_start[name]) > 1e-4 else 0.0
         shifted = substitute(Call("-", (formula, offset)), {})
-        signals.append(Source(name, f"n_{name}", GROUND, SYNTAX.write(shifted), definition.note))
+        signals.append(Source(name, f"n_{name}", GROUND, SYNTAX.write(fold(shifted)), definition.note))
         scope[name] = substitute(Call("+", (f"v(n_{name})", offset)), {})
 
     def written(formula: Expression, node: str, scale: float = 1.0) -> str:
         counted = Call("*", ("mult", formula)) if electrical(node) or node == THERMAL else formula
-        return SYNTAX.write(signed(substitute(Call("*", (scale, counted)), scope), node))
+        return text(signed(Call("*", (scale, counted)), node))
 
     currents, charges, capacitors = [], [], []
     for b in equations.branches:
@@ -154,7 +160,7 @@ def behaviour(
         leads.append(
             Source(lead.pin, lead.pin, f"{lead.pin}1", "" if lead.inductance == 0 else f"{lead.inductance}/mult")
         )
-        conductance = SYNTAX.write(substitute(Call("/", ("mult", lead.resistance)), scope))
+        conductance = text(Call("/", ("mult", lead.resistance)))
         currents.append(
             Source(f"r{lead.pin}", f"{lead.pin}1", lead.inner, f"v({lead.pin}1,{lead.inner})*{conductance}")
         )
@@ -164,8 +170,8 @@ def behaviour(
             ratio = Call("/", (Call("*", ("mult", source.density)), parse("4 * kb * (temper + 273.15)")))
             gain = Call("sqrt", (Call("+", (Call("abs", (ratio,)), 1e-20)),))
             label = source.name.replace(" ", "_").replace("-", "_")
-            noise.append(Source(label, source.start, source.end, SYNTAX.write(substitute(gain, scope))))
+            noise.append(Source(label, source.start, source.end, text(gain)))
     used = {name for formula in [*ends, *(d.value for d in body)] for name in names(formula)}
     used |= {str(lead.inductance) for lead in equations.leads}
     kept = [entry for name, entry in entries.items() if name in used]
-    return Behaviour(kept, constants, junctions, signals, currents, charges, capacitors, leads, noise)
+    return Behaviour(kept, constants + fold.entries, junctions, signals, currents, charges, capacitors, leads, noise)

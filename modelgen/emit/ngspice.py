@@ -84,6 +84,11 @@ def subcircuits(parameters: ParameterSet, variations: Mapping[str, Variation] | 
     return "\n".join(parts)
 
 
+def rereferenced(moved: ParameterSet, variation: Variation = NOMINAL) -> str:
+    """Return the VBIC subcircuits of a set from `at_temperature`, named after that temperature."""
+    return _native(moved, "vbic", variation, f"{moved.name}_vbic_{temperature_suffix(moved.tnom)}")
+
+
 def _usage(parameters: ParameterSet) -> list[str]:
     name, lines = parameters.name, ["Subcircuits, with pins c b e s"]
     for model in parameters.models:
@@ -125,10 +130,7 @@ def _release_notes(parameters: ParameterSet, others: list[float]) -> list[str]:
 
 def library(parameters: ParameterSet) -> str:
     others = [t for t in parameters.temperatures if abs(t - parameters.tnom) > 0.005 and "vbic" in parameters.models]
-    parts = [subcircuits(parameters)]
-    for temperature in others:
-        name = f"{parameters.name}_vbic_{temperature_suffix(temperature)}"
-        parts.append(_native(at_temperature(parameters, temperature), "vbic", NOMINAL, name))
+    parts = [subcircuits(parameters), *(rereferenced(at_temperature(parameters, t)) for t in others)]
     header = header_lines(parameters, _usage(parameters), *_release_notes(parameters, others))
     return render("ngspice/library.lib.j2", header=header, parts=parts)
 

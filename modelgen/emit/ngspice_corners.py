@@ -27,13 +27,12 @@ def _drawn_once(entries: Sequence[Entry]) -> tuple[Entry, ...]:
 
 def _rereferenced(parameters: ParameterSet, section: Section, derived: tuple[Entry, ...]) -> list[str]:
     """Return the VBIC subcircuits for ngspice 39 and 40 at the other temperatures."""
-    parts, name = [], f"{parameters.name}_vbic"
+    parts = []
     for temperature in parameters.temperatures:
         if abs(temperature - parameters.tnom) > 0.005:
             moved = at_temperature(parameters, temperature)
             varied = variation(moved, "vbic", section.factors.get("vbic", {}), derived)
-            text = ngspice.subcircuits(moved, {"vbic": varied})
-            parts.append(text.replace(f" {name}", f" {name}_{ngspice.temperature_suffix(temperature)}"))
+            parts.append(ngspice.rereferenced(moved, varied))
     return parts
 
 

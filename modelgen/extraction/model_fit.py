@@ -19,15 +19,15 @@ from modelgen.extraction.balance import cost_under, rebalanced
 from modelgen.extraction.joint_fit import DC_NEEDS, JointFit
 from modelgen.extraction.observations import observe
 from modelgen.extraction.olavsbraten.priors import assumed_card
+from modelgen.extraction.optimizer import NOISE_FLOOR, Optimum
 from modelgen.extraction.plan import Plan
 from modelgen.extraction.problem import Structure
 from modelgen.extraction.provenance import describe
 from modelgen.extraction.request import Constraint
 from modelgen.extraction.seeds import SEEDS
+from modelgen.extraction.variables import Variables
 from modelgen.measurements.dataset import BiasRange, Dataset, Kind
 from modelgen.measurements.scoring import FIGURES
-from modelgen.extraction.optimizer import NOISE_FLOOR, Optimum
-from modelgen.extraction.variables import Variables
 
 NEARLY_EXACT = 0.03  # a cost that means errors of about a tenth of a percent
 TOLERATED_LOSS = 1.15  # in cost, from switching effects off

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from modelgen.devices.parameter_file import format_parameters
 from modelgen.emit.dialects import model_files
-from modelgen.pipeline.extract import Choices, Progress, Span, check_output, fit_models, plan_for, silent
+from modelgen.pipeline.choices import Choices, Progress, Span, check_output, silent
+from modelgen.pipeline.extract import fit_models, plan_for
 from modelgen.pipeline.own_models import verify_models
 from modelgen.recipe.loading import load_recipe
 from modelgen.release.output import input_digests, write_output

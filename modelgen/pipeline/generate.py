@@ -1,19 +1,17 @@
 """From parameters to model files, with no measurements and no simulator."""
 
-from collections.abc import Callable
 from pathlib import Path
 
 from modelgen.devices.parameter_file import format_parameters, read_parameters
 from modelgen.devices.parameter_set import ParameterSet
 from modelgen.emit.dialects import model_files
+from modelgen.pipeline.choices import Progress, silent
 from modelgen.recipe.names import check_name
 from modelgen.release.manifest import MANIFEST
 from modelgen.release.output import write_output
 
 
-def generate(
-    parameters: ParameterSet | Path | str, out: Path | str, *, progress: Callable[[str], None] = lambda line: None
-) -> list[Path]:
+def generate(parameters: ParameterSet | Path | str, out: Path | str, *, progress: Progress = silent) -> list[Path]:
     """Write parameters.json, every model file and the manifest into `out`, and return their paths."""
     if not isinstance(parameters, ParameterSet):
         parameters = read_parameters(Path(parameters))

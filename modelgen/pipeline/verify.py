@@ -1,7 +1,6 @@
 """`modelgen verify`: any library's subcircuit against a folder of measurements or a recipe."""
 
-import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -9,8 +8,8 @@ from modelgen.devices.parameter_file import read_parameters
 from modelgen.devices.parameter_set import ParameterSet
 from modelgen.errors import InputError
 from modelgen.files import write_files
-from modelgen.measurements.dataset import BiasRange, Dataset
-from modelgen.measurements.default_range import default_range
+from modelgen.measurements.dataset import Dataset
+from modelgen.pipeline.choices import Choices, Progress, Span, check_output, silent
 from modelgen.recipe.loading import load_datasets, load_recipe
 from modelgen.recipe.schema import Recipe
 from modelgen.report.html import verification_report
@@ -24,14 +23,12 @@ from modelgen.verification.limits import limits_for, model_kind
 from modelgen.verification.quality import as_measured, run_quality_checks
 from modelgen.verification.results import Verification
 
-Span = tuple[float, float]
-
 
 def verify(
-    input: Path,
-    library: Path,
+    input: Path | str,
+    library: Path | str,
     subcircuit: str,
-    out: Path | None = None,
+    out: Path | str | None = None,
     *,
     section: str | None = None,
     params: Mapping[str, float] | None = None,
@@ -40,7 +37,7 @@ def verify(
     vce: Span | None = None,
     limits: Mapping[str, float] | None = None,
     checks: bool = True,
-    progress: Callable[[str], None] = lambda step: None,
+    progress: Progress = silent,
 ) -> list[Verification]:
     """Verify a subcircuit against each structure of `input`, and write the results into `out` if it is given.
 
@@ -48,15 +45,21 @@ def verify(
     one, and else from the data. A structure's geometry goes to whichever of `nx`, `le` and `we` the
     subcircuit has, unless `params` sets them.
     """
-    _check_arguments(library, out, copies, vbe, vce)
-    device = DeviceUnderTest(library, subcircuit, section, params or {})
-    recipe = load_recipe(input)
+    choices = Choices(vbe=vbe, vce=vce)
+    if not Path(library).is_file():
+        raise InputError("no such file", library)
+    if out is not None:
+        check_output(Path(out))
+    if copies is not None and copies < 1:
+        raise InputError(f"copies must be 1 or more, not {copies}")
+    device = DeviceUnderTest(Path(library), subcircuit, section, params or {})
+    recipe = load_recipe(Path(input))
     all_limits = limits_for(subcircuit, {**recipe.limits.of(model_kind(subcircuit)), **(limits or {})})
     bench = _with_thermal_variant(device)
     progress("Reading the measurements")
     datasets = [replace(dataset, copies=copies or dataset.copies) for dataset in load_datasets(recipe)]
     built = _build_of(device, progress)
-    common_range = _bias_range(recipe, datasets, built, vbe, vce)
+    common_range = choices.bias_range(recipe, datasets, progress, built.bias_range if built else None)
 
     verifications, checked = [], set()
     for dataset in datasets:
@@ -83,20 +86,8 @@ def verify(
             "verification.json": verification_json(verifications),
             "junit.xml": junit_xml(verifications),
         }
-        write_files(out, {**results, "report.html": verification_report(datasets, verifications)})
+        write_files(Path(out), {**results, "report.html": verification_report(datasets, verifications)})
     return verifications
-
-
-def _check_arguments(library: Path, out: Path | None, copies: int | None, vbe: Span | None, vce: Span | None) -> None:
-    if not library.is_file():
-        raise InputError("no such file", library)
-    if out is not None and out.exists() and not out.is_dir():
-        raise InputError("the output must be a folder, but this is a file", out)
-    if copies is not None and copies < 1:
-        raise InputError(f"copies must be 1 or more, not {copies}")
-    for name, span in (("Vbe", vbe), ("Vce", vce)):
-        if span is not None and not (all(map(math.isfinite, span)) and span[0] <= span[1]):
-            raise InputError(f"the range of {name} must run from low to high, not from {span[0]:g} to {span[1]:g}")
 
 
 def _with_thermal_variant(device: DeviceUnderTest) -> Bench:
@@ -116,7 +107,7 @@ def _sized(bench: Bench, dataset: Dataset) -> Bench:
     return Bench(replace(bench.device, params={**size, **bench.device.params})) if size else bench
 
 
-def _build_of(device: DeviceUnderTest, progress: Callable[[str], None]) -> ParameterSet | None:
+def _build_of(device: DeviceUnderTest, progress: Progress) -> ParameterSet | None:
     """Return the parameter set of DIR/ngspice/NAME.lib. Only its claims are used, never its values."""
     path, kind = device.library.absolute().parent.parent / "parameters.json", model_kind(device.subcircuit)
     if kind is None or not path.is_file():
@@ -128,16 +119,6 @@ def _build_of(device: DeviceUnderTest, progress: Callable[[str], None]) -> Param
         return None
     ours = kind in built.models and device.subcircuit.lower().removesuffix("_t") == f"{built.name}_{kind}".lower()
     return built if ours else None
-
-
-def _bias_range(
-    recipe: Recipe, datasets: Sequence[Dataset], built: ParameterSet | None, vbe: Span | None, vce: Span | None
-) -> BiasRange:
-    vbe, vce = vbe or recipe.range.vbe, vce or recipe.range.vce
-    if vbe is None or vce is None:
-        chosen = built.bias_range if built else default_range(datasets)
-        vbe, vce = vbe or chosen.vbe, vce or chosen.vce
-    return BiasRange(vbe, vce)
 
 
 def _max_power(bench: Bench, recipe: Recipe, built: ParameterSet | None, dataset: Dataset) -> float | None:

@@ -4,7 +4,6 @@ from collections import Counter
 
 import numpy as np
 
-from modelgen.devices.evidence import LineFit
 from modelgen.extraction.small_signal.biases import current_sweeps
 from modelgen.extraction.small_signal.circuit import ELEMENTS, INNER
 from modelgen.extraction.small_signal.extraction import FROM_TEE, Circuits
@@ -15,6 +14,7 @@ from modelgen.report.charts import Axis, Chart, Choice, Series, complex_chart
 from modelgen.report.page import render_page
 from modelgen.report.quantities import quantity, unit_symbol
 from modelgen.report.small_signal_tables import Export, SmallSignalResult, median_errors
+from modelgen.report.step_charts import line_chart
 
 FREQUENCY = Axis("f", "Hz")
 BIASES_SHOWN = 5  # against frequency, per group, besides the exported ones
@@ -47,7 +47,7 @@ def small_signal_page(result: SmallSignalResult) -> str:
         rows=rows,
         elements=ELEMENTS,
         exports=[(export, _bias_label(export.circuits, export.index), _s_charts(export)) for export in result.exports],
-        fits=[_fit_chart(fit) for fit in model.summary.fits],
+        fits=[line_chart(fit) for fit in model.summary.fits],
         against_bias=_against_bias(model.circuits),
         against_frequency=_against_frequency(result),
         flags=flags.most_common(),
@@ -87,11 +87,6 @@ def _s_charts(export: Export) -> list[Chart]:
             series.append(Series("ngspice", simulated.real, simulated.imag, along=points.frequency))
         charts.append(complex_chart(f"S{i + 1}{j + 1}", series, grid="smith" if i == j else "polar"))
     return charts
-
-
-def _fit_chart(fit: LineFit) -> Chart:
-    series = [Series("from the data", fit.x, fit.y, "points"), Series("fit", fit.x, fit.fitted)]
-    return Chart(fit.title, Axis(fit.x_label), Axis(fit.y_label), series)
 
 
 def _sweep_charts(group: Circuits, rows: Indices, x: Floats, axis: Axis) -> list[Chart]:

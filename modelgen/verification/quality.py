@@ -74,7 +74,10 @@ def run_quality_checks(
         try:
             passed, detail = check()
         except (UnsolvedError, NetlistError) as error:
-            passed, detail = False, " ".join(str(error).split())
+            cause = (
+                error.cause if isinstance(error, NetlistError) else str(error)
+            )  # a build's library has no lasting path
+            passed, detail = False, " ".join(cause.split())
         checks.append(Check.skip(name, detail) if passed is None else Check.judge(name, passed, detail))
     return checks
 

@@ -148,6 +148,8 @@ class TwoPort:
 
     def _attempts(self, deck: Deck, forced: str) -> list[tuple[str, float]]:
         """List methods and lifts. Stepping is slow where it is hopeless, as above ngspice 39's ceiling."""
+        if not deck.workarounds.can_lift and self.time_limit <= NEWTON_TIME_LIMIT:
+            return [(NEWTON_ONLY, 0.0)]
         if not deck.workarounds.can_lift:
             return [(EVERY_WAY, 0.0)]
         attempts = [(NEWTON_ONLY, lift) for lift in (0.0, *LIFTS)]

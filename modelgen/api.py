@@ -1,0 +1,39 @@
+"""The Python interface. These names keep working from release to release; every other module may change."""
+
+from modelgen.batch.run import batch
+from modelgen.devices.parameter_file import read_parameters
+from modelgen.devices.parameter_set import ParameterSet
+from modelgen.errors import ModelgenError
+from modelgen.extraction.small_signal.summary import summarise
+from modelgen.measurements.dataset import BiasRange
+from modelgen.measurements.loading import load_dataset
+from modelgen.pipeline.build import build
+from modelgen.pipeline.example import write_example
+from modelgen.pipeline.extract import extract
+from modelgen.pipeline.generate import generate
+from modelgen.pipeline.verify import verify
+from modelgen.release.archive import release
+from modelgen.release.diff import diff
+from modelgen.verification.device import DeviceUnderTest
+from modelgen.verification.power_sweep import power_sweep
+from modelgen.verification.quality import example_circuits
+
+__all__ = [
+    "BiasRange",
+    "DeviceUnderTest",
+    "ModelgenError",
+    "ParameterSet",
+    "batch",
+    "build",
+    "diff",
+    "example_circuits",
+    "extract",
+    "generate",
+    "load_dataset",
+    "power_sweep",
+    "read_parameters",
+    "release",
+    "summarise",
+    "verify",
+    "write_example",
+]

@@ -1,0 +1,63 @@
+"""What a caller sets over the recipe, checked before any work starts."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from modelgen.devices.registry import MODELS
+from modelgen.errors import InputError
+from modelgen.measurements.dataset import BiasRange, Dataset
+from modelgen.measurements.default_range import default_range
+from modelgen.recipe.names import check_name
+from modelgen.recipe.schema import Recipe
+
+Span = tuple[float, float]
+Progress = Callable[[str], None]
+
+
+def silent(step: str) -> None:
+    """Show no progress."""
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the caller sets over the recipe."""
+
+    name: str | None = None
+    models: Sequence[str] | None = None
+    vbe: Span | None = None
+    vce: Span | None = None
+
+    def __post_init__(self) -> None:
+        if self.name is not None:
+            check_name(self.name)
+        if self.models is not None and (not self.models or not set(self.models) <= MODELS.keys()):
+            raise InputError(f"the models must be among {', '.join(MODELS)}, not {','.join(self.models)!r}")
+        for name, span in (("Vbe", self.vbe), ("Vce", self.vce)):
+            if span is not None and not (all(map(math.isfinite, span)) and span[0] <= span[1]):
+                raise InputError(f"the range of {name} must run from low to high, not from {span[0]:g} to {span[1]:g}")
+
+    def bias_range(
+        self,
+        recipe: Recipe,
+        datasets: Sequence[Dataset],
+        progress: Progress = silent,
+        declared: BiasRange | None = None,
+    ) -> BiasRange:
+        """Take each range from the caller, the recipe, what a model has `declared`, or else the data."""
+        vbe, vce = self.vbe or recipe.range.vbe, self.vce or recipe.range.vce
+        if declared is not None:
+            vbe, vce = vbe or declared.vbe, vce or declared.vce
+        if vbe is None or vce is None:
+            chosen = default_range(datasets)
+            vbe, vce = vbe or chosen.vbe, vce or chosen.vce
+            progress(f"Range chosen from the data: --vbe {vbe[0]:g} {vbe[1]:g} --vce {vce[0]:g} {vce[1]:g}")
+        return BiasRange((float(vbe[0]), float(vbe[1])), (float(vce[0]), float(vce[1])), recipe.range.max_power)
+
+
+def check_output(out: Path) -> None:
+    """Refuse now what would fail only after all the work."""
+    existing = next(folder for folder in (out, *out.resolve().parents) if folder.exists())
+    if not existing.is_dir():
+        raise InputError("the output must be a folder, but this is a file", existing)

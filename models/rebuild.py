@@ -1,0 +1,46 @@
+"""Rebuild released models from their recipes: python models/rebuild.py [NAME ...]
+
+Only the parameters, the model files and the scores are kept. The report embeds the measurements, which are not ours
+to publish.
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from modelgen.api import build, load_dataset, write_example
+from modelgen.cli.options import progress_printer
+from modelgen.devices.parameter_file import format_parameters
+from modelgen.emit.dialects import model_files
+from modelgen.example.grossman import published_parameters
+from modelgen.files import write_files
+from modelgen.pipeline.own_models import verify_models
+from modelgen.recipe.loading import load_recipe
+from modelgen.report.verification_json import verification_json
+
+MODELS = Path(__file__).parent
+PUBLISHED = "grossman_gaas"
+
+
+def rebuild(name: str) -> bool:
+    recipe = load_recipe(MODELS / name / "recipe.toml")
+    with tempfile.TemporaryDirectory() as scratch:
+        if name == PUBLISHED:
+            write_example(Path(scratch, name))
+            datasets = [load_dataset(Path(scratch, name))]
+            parameters = published_parameters(name)
+            by_model = verify_models(parameters, model_files(parameters), datasets, recipe)
+        else:
+            result = build(MODELS / name / "recipe.toml", scratch, progress=progress_printer())
+            parameters, by_model = result.parameters, result.verifications
+    verifications = [verification for each in by_model.values() for verification in each]
+    kept = {"parameters.json": format_parameters(parameters), "verification.json": verification_json(verifications)}
+    write_files(MODELS / name, kept | model_files(parameters))
+    problems = [f"{v.device.call}: {problem}" for v in verifications for problem in v.problems]
+    print(f"{name}: {'FAILED' if problems else 'verified'}", *problems, sep="\n  ")
+    return not problems
+
+
+if __name__ == "__main__":
+    names = sys.argv[1:] or sorted(recipe.parent.name for recipe in MODELS.glob("*/recipe.toml"))
+    sys.exit(0 if all(list(map(rebuild, names))) else 1)
