@@ -129,7 +129,7 @@ TABLE = (
         P("mjcx", 0.33, "", "The same as mjc for the outer junction", COLLECTOR_GRADING, 0.5, N.CAPACITANCE),
         P("vptcx", 0, "V", "The same as vptc for the outer junction", (0.01, 100), 1.5, N.CAPACITANCE),
         P("apt", 0.4, "", "Softness of full depletion", (0.05, 2), 0.6, N.CAPACITANCE),
-        P("ccr", 0, "F", "Capacitance that a base-collector heterojunction adds", CAPACITANCE, 1.5, N.CAPACITANCE, AREA),
+        P("ccr", 0, "F", "Capacitance added by a collector heterojunction", CAPACITANCE, 1.5, N.CAPACITANCE, AREA),
         P("vccr", 0, "V", "Vbc at which ccr sets in", (-3, 1.5), 0.4, N.CAPACITANCE),
         P("kcr", 4, "", "Sharpness of that onset", (1, 30), 0.6, N.CAPACITANCE),
         P("cjs", 0, "F", "Substrate zero-bias capacitance", CAPACITANCE, 1, N.SUBSTRATE, ISLAND),

@@ -16,6 +16,7 @@ from modelgen.emit.subcircuits import geometry_steps, instance_parameters
 
 SYNTAX = Syntax(real_literals=True)
 LINE_WIDTH = 108
+BREAKS = (" + ", " - ", " * ", " / ", " ? ", " : ")
 
 
 def _statements(target: str, formula: Expression, indent: int) -> list[str]:
@@ -26,13 +27,14 @@ def _statements(target: str, formula: Expression, indent: int) -> list[str]:
             ["    " + line for line in _statements(target, part, indent + 4)] for part in (when_true, when_false)
         )
         return [f"if ({SYNTAX.write(test)})", *yes, "else", *no]
-    lines, rest = [], f"{target} = {SYNTAX.write(formula)};"
+    lines: list[str] = []
+    rest = f"{target} = {SYNTAX.write(formula)};"
     while len(rest) + indent > LINE_WIDTH:
-        depths = [(rest[:k].count("(") - rest[:k].count(")"), rest[k + 1] in "*/", -k) for k in range(30, LINE_WIDTH - indent)
-                  if rest[k : k + 3] in (" + ", " - ", " * ", " / ", " ? ", " : ")]  # fmt: skip
-        if not depths:
+        places = [k for k in range(30, LINE_WIDTH - indent) if rest[k : k + 3] in BREAKS]
+        if not places:
             break
-        cut = -min(depths)[2]
+        # Prefer the outermost operator, then a sum to a product, then the longest line.
+        cut = min((rest[:k].count("(") - rest[:k].count(")"), rest[k + 1] in "*/", -k, k) for k in places)[-1]
         lines, rest = [*lines, rest[:cut]], "   " + rest[cut:]
     return [*lines, rest]
 
@@ -49,9 +51,8 @@ def module(parameters: ParameterSet) -> str:
     equations = model.equations
     steps = geometry_steps(parameters)
     sized = [row for row in model.table if row.scaling and steps]
-    rename: dict[str, Expression] = {row.name: f"{row.name}_g" for row in sized} | {
-        n: f"`{n.upper()}" for n in CONSTANTS
-    }
+    rename: dict[str, Expression] = {row.name: f"{row.name}_g" for row in sized}
+    rename.update({name: f"`{name.upper()}" for name in CONSTANTS})
     sizes = [Definition(step.name, step.value) for step in steps]
     sizes += [
         Definition(f"{row.name}_g", scaled(row, row.name, stored.values, {s.name[1:]: s.name for s in steps}))

@@ -75,7 +75,7 @@ def _pinned(conductance: Floats, drive: Indices) -> Floats:
 def _solve_each(matrix: Floats, right: Floats) -> Floats:
     """Solve a stack of systems. One that is singular gives NaN and spares the others."""
     try:
-        return np.linalg.solve(matrix, right)
+        return np.asarray(np.linalg.solve(matrix, right), dtype=float)
     except np.linalg.LinAlgError:
         if len(matrix) == 1:
             return np.full_like(right, np.nan)
@@ -128,7 +128,7 @@ def terminal_values(circuit: Circuit, unknowns: Floats) -> tuple[Floats, Floats,
 
 
 def sensitivities(circuit: Circuit, biases: Biases, unknowns: Floats, columns: Indices, size: Floats) -> Floats:
-    """Return du/dp (N, n, P) for the parameters in `columns`, each in units of its `size`, by the implicit function theorem."""
+    """Return du/dp (N, n, P) for the parameters in `columns`, each in units of its `size`."""
     inputs = circuit.inputs(unknowns, biases)
     conductance, slopes = circuit.graph.static_slopes.by_parameter(inputs, circuit.values, columns, size)
     _apply_drive(slopes, biases.drive, 0.0)

@@ -43,9 +43,9 @@ class Kernel:
         arguments = [np.resize(inputs, (count, inputs.shape[1])), np.ascontiguousarray(parameters)]
         entries = [np.empty((count, places.shape[1])) for places in self._places]
         for index, array in enumerate(arguments):
-            buffer.set_arg(index, memoryview(array))
+            buffer.set_arg(index, array.data)
         for index, array in enumerate(entries):
-            buffer.set_res(index, memoryview(array))
+            buffer.set_res(index, array.data)
         run()
         return [array[: len(inputs)] for array in entries]
 

@@ -35,7 +35,8 @@ _MACRO = _SHARED | {
     "vjc": 1.18, "mjc": 0.5, "vje": 1.45, "mje": 0.51, "fc": 0.8, "eg": _energy(18500, 1.021), "xti": 0.0,
 }  # fmt: skip
 _HBT = _HEATED | {
-    "bf": 300.0, "rcx": 6.42, "cjcx": (1 - XCJC) * CBC, "vjcx": 1.18, "mjcx": 0.5, "vjc": 1.18, "mjc": 0.5, "vje": 1.45, "mje": 0.51, "fe": 0.8,
+    "bf": 300.0, "rcx": 6.42, "cjcx": (1 - XCJC) * CBC, "vjcx": 1.18, "mjcx": 0.5, "vjc": 1.18, "mjc": 0.5,
+    "vje": 1.45, "mje": 0.51, "fe": 0.8,
     "iser": 7.7e-24, "ner": 1.186, "eer": _energy(18200, 1.186), "aer": _from_tnom(5.444e-4),
     "isep": 4e-17, "nep": 2.108, "eep": _energy(9500, 2.108), "aep": _from_tnom(-2.805e-4),
     "isch": 4.14e-25 / 0.4, "nch": 1.0, "ech": _energy(18280, 1.0), "dear": _energy(18280 - 18500, 1.0),

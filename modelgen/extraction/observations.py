@@ -5,7 +5,7 @@ scored; their light weight keeps a model physical there without costing accuracy
 """
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modelgen.engine.circuit import Biases
+from modelgen.extraction.thinning import bias_counts, evenly, thinned
 from modelgen.measurements.dataset import BiasRange, Dataset, Drive, Kind, Sweep
 from modelgen.measurements.scoring import SpotBand, s_scale, scored_points, sound_frequencies, spot_band
 from modelgen.measurements.twoport import s_to_y, spot_ft_fmax
@@ -76,24 +77,6 @@ class Observations:
     weights: dict[str, float]  # per residual of each group
 
 
-def _evenly(count: int, most: int) -> Indices:
-    """Pick by the golden ratio, which never falls into step with a sweep's own period."""
-    return np.sort(np.argsort(np.arange(count) * 0.6180339887 % 1.0, kind="stable")[:most])
-
-
-def _thinned(parts: list[tuple[Sweep, Mask]], most: int) -> Iterator[Sweep]:
-    """Keep about `most` of the marked points per temperature, each sweep its share."""
-    temperatures = len({sweep.temperature for sweep, _ in parts})
-    keep = np.zeros(sum(int(mask.sum()) for _, mask in parts), dtype=bool)
-    keep[_evenly(len(keep), int(most * temperatures**0.5))] = True
-    start = 0
-    for sweep, mask in parts:
-        marked = np.flatnonzero(mask)
-        if keep[start : start + len(marked)].any():
-            yield sweep.select(marked[keep[start : start + len(marked)]])
-        start += len(marked)
-
-
 class _Collector:
     def __init__(self, dataset: Dataset) -> None:
         self._probe = dataset.probe
@@ -108,7 +91,7 @@ class _Collector:
         first = sum(map(len, self.biases[:-1]))
         floor = 1e-3 * np.abs(measured) if floor is None else floor
         for k in np.flatnonzero(mask & np.isfinite(measured) & (floor > 0)):
-            self.rows.append((first + k, quantity, measured[k], floor[k], group))
+            self.rows.append((first + int(k), quantity, measured[k], floor[k], group))
 
 
 def observe(dataset: Dataset, bias_range: BiasRange, emphasis: Mapping[str, float], rf: bool = True) -> Observations:
@@ -138,7 +121,7 @@ def observe(dataset: Dataset, bias_range: BiasRange, emphasis: Mapping[str, floa
 def _scored_dc(found: _Collector, dataset: Dataset, bias_range: BiasRange) -> None:
     for kind, name in ((Kind.GUMMEL, "gummel"), (Kind.OUTPUT, "output")):
         parts = [(sweep, scored_points(sweep, bias_range).any) for sweep in dataset.of_kind(kind)]
-        for sweep in _thinned(parts, MOST_POINTS[name]):
+        for sweep in thinned(parts, MOST_POINTS[name]):
             scored = scored_points(sweep, bias_range)
             found.place(sweep)
             found.aim(f"{name}_ic", IC, sweep.ic, scored.ic)
@@ -167,7 +150,7 @@ def _supporting_dc(found: _Collector, dataset: Dataset, bias_range: BiasRange) -
         ],
     }
     for group, parts in regions.items():
-        for sweep in _thinned(parts, MOST_POINTS[group]):
+        for sweep in thinned(parts, MOST_POINTS[group]):
             found.place(sweep)
             floor = None
             if group == "saturation":  # Ic passes through zero here, so it is judged against the open curve
@@ -178,40 +161,6 @@ def _supporting_dc(found: _Collector, dataset: Dataset, bias_range: BiasRange) -
                 found.aim(group, IE, sweep.ie, ~sweep.ic_ok)
 
 
-def representatives(features: Floats, most: int) -> tuple[Indices, Floats]:
-    """Cover the rows of `features` with at most `most` of them, and count the rows that each stands for.
-
-    Farthest-point sampling keeps the unusual biases, such as those at the edge of saturation, which carry most
-    of a model's error and which even thinning would miss.
-    """
-    nearest, distance = np.zeros(len(features), dtype=int), np.full(len(features), np.inf)
-    for cluster in range(min(most, len(features))):
-        to_new = np.linalg.norm(features - features[distance.argmax()], axis=1)
-        nearest[to_new < distance] = cluster
-        distance = np.minimum(distance, to_new)
-    clusters = [np.flatnonzero(nearest == cluster) for cluster in np.unique(nearest)]
-    centres = [c[np.linalg.norm(features[c] - features[c].mean(axis=0), axis=1).argmin()] for c in clusters]
-    return np.array(centres, dtype=int), np.array([len(c) for c in clusters], dtype=float)
-
-
-def _curve_tops(sweep: Sweep) -> Mask:
-    """Mark the highest collector current of each curve."""
-    tops, current = np.zeros(len(sweep), dtype=bool), np.nan_to_num(sweep.ic)
-    for number in np.unique(sweep.curve):
-        tops[np.where(sweep.curve == number, current, -np.inf).argmax()] = True
-    return tops
-
-
-def _features(sweep: Sweep) -> Floats:
-    """Place each bias by its S-parameters at three frequencies, and by its voltages and temperature."""
-    assert sweep.s is not None
-    sound = sound_frequencies(sweep)
-    s = sweep.s[:, sound[(np.array([0.15, 0.5, 0.85]) * len(sound)).astype(int)]]
-    s = (s / np.maximum(np.abs(s), 1.0) * (1 + np.log(np.maximum(np.abs(s), 1.0)))).reshape(len(s), -1)
-    bias = [3 * np.nan_to_num(sweep.vbe), 0.5 * sweep.vce, np.full(len(s), sweep.temperature / 50)]
-    return np.column_stack([s.real, s.imag, *bias])
-
-
 def _spectra(found: _Collector, dataset: Dataset, bias_range: BiasRange, rf: bool) -> Spectra:
     band = spot_band(dataset) if rf else None
     rows: list[tuple[object, ...]] = []
@@ -220,15 +169,7 @@ def _spectra(found: _Collector, dataset: Dataset, bias_range: BiasRange, rf: boo
         sweeps = [sweep.select(bias_range.holds(sweep)) for sweep in dataset.of_kind(*kinds) if rf]
         if not (sweeps := [sweep for sweep in sweeps if len(sweep)]):
             continue
-        most = int(MOST_POINTS[name] * len({sweep.temperature for sweep in sweeps}) ** 0.5)
-        counts = np.zeros(sum(map(len, sweeps)))
-        edges = np.flatnonzero(np.concatenate([_curve_tops(sweep) for sweep in sweeps]) & (name == "hot"))
-        edges = edges[_evenly(len(edges), most // 4)]  # or the fit could put a cliff between its last sample and these
-        inner = np.setdiff1d(np.arange(len(counts)), edges)
-        features = np.concatenate([_features(sweep) for sweep in sweeps])[inner]
-        chosen, sizes = representatives(features, most - len(edges))
-        counts[edges], counts[inner[chosen]] = 1, sizes
-        for sweep, count in zip(sweeps, np.split(counts, np.cumsum([len(s) for s in sweeps])[:-1]), strict=True):
+        for sweep, count in zip(sweeps, bias_counts(sweeps, MOST_POINTS[name], keep_tops=name == "hot"), strict=True):
             sweep = sweep.select(count > 0)
             found.place(sweep)
             if name == "hot" and sweep.drive is not Drive.IC:
@@ -272,7 +213,7 @@ def _capacitances(found: _Collector, dataset: Dataset, rf: bool) -> Capacitances
     entries, measured = [], []
     for curve in dataset.capacitances if rf else ():
         usable = np.flatnonzero((curve.voltage <= 0.5) & (curve.capacitance > 0))
-        usable = usable[_evenly(len(usable), MOST_POINTS["cold"])]
+        usable = usable[evenly(len(usable), MOST_POINTS["cold"])]
         voltage, zero = curve.voltage[usable], np.zeros(len(usable))
         vbe, vce = (voltage, voltage) if curve.junction == "be" else (zero, -voltage)
         found.biases.append(Biases(zero.astype(int), vbe, vce, zero, zero, zero, zero + curve.temperature))

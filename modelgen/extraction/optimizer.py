@@ -39,7 +39,7 @@ class Optimum:
 
     @property
     def covariance(self) -> Floats:
-        return np.linalg.inv(self.information + np.eye(len(self.z)))
+        return np.asarray(np.linalg.inv(self.information + np.eye(len(self.z))), dtype=float)
 
 
 def minimise(
@@ -76,7 +76,7 @@ def minimise(
             if np.abs(step).max(initial=0.0) > LONGEST_STEP:
                 damping = 2 * damping + 0.1
                 continue
-            promised = -(2 * gradient @ step + step @ curvature @ step)
+            promised = -float(2 * gradient @ step + step @ curvature @ step)
             trial = objective(z + step)
             gained = -np.inf if trial is None else history[-1] - merit(trial, z + step)
             if trial is not None and gained < 0.6 * promised:

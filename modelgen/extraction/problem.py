@@ -127,7 +127,7 @@ class Problem:
             self._anchors[index], self._solved[index] = _Anchor(z, unknowns, shift, to_z), points.solved
             self.unsolved += int((~points.solved).sum())
             self.squares.append(residuals.squares())
-            slopes = linear and linear.slopes(shift[: len(frequency)], columns, size, residuals.slope_weight)
+            slopes = linear.slopes(shift[: len(frequency)], columns, size, residuals.slope_weight) if linear else None
             matrix = residuals.jacobian(np.stack(dc.terminal_values(circuit, shift), axis=1), slopes)
             matrix[lost | ~np.isfinite(matrix.sum(axis=1))] = 0.0
             return (matrix @ to_z.astype(np.float32)).astype(float)

@@ -86,7 +86,8 @@ def test_a_known_card_comes_back_from_ngspice_data(tmp_path):
     result = extract(tmp_path, models=["vbic"], vbe=GAAS_RANGE.vbe, vce=GAAS_RANGE.vce)
     found = result.models["vbic"].values
     assert result.material == "gaas" and result.simulated
-    determinable = "is nf nr isrr ibei nei iben nen ibci nci ibcn ncn re rbx rbi rcx rci cje pe me cjc cjep pc mc tf lb lc le0 cbco cceo"
+    determinable = "is nf nr isrr ibei nei iben nen ibci nci ibcn ncn re rbx rbi rcx rci "
+    determinable += "cje pe me cjc cjep pc mc tf lb lc le0 cbco cceo"
     errors = {name: found[name] / TRUE[name] - 1 for name in determinable.split()}
     assert {name: error for name, error in errors.items() if abs(error) > 0.02} == {}
     assert found["rth"] == pytest.approx(1100, rel=0.05)

@@ -45,7 +45,7 @@ def zero_bias(bench: Bench, values: Values) -> StepResult:
             total[junction] = float(np.interp(0.0, voltage, capacitance))
     if not total:
         return skipped(name, MEASUREMENT)
-    found = {}
+    found: dict[str, float] = {}
     if "be" in total:
         found |= {"cje": (1 - OVERLAP_SHARE) * total["be"], "cbeo": OVERLAP_SHARE * total["be"]}
     if "bc" in total:

@@ -141,6 +141,6 @@ def reverse_high_current(bench: Bench, values: Values) -> StepResult:
     total, _, line = straight_line("Base plus collector resistance", "Ib (A)", "Excess Vbc (V)", curve.ib, drop)
     collector_share = np.median(np.nan_to_num(np.abs(curve.ic) / curve.ib, nan=1.0))
     base = total - collector_share * (values["rcx"] + values["rci"])
-    scale = base / (values["rbx"] + values["rbi"])
+    scale = float(base) / (values["rbx"] + values["rbi"])
     found = {"rbx": scale * values["rbx"], "rbi": scale * values["rbi"]} if base > 0 else {}
     return StepResult(name, found, f"Rb + Rc = {total:.3g} ohm.", (line,))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from modelgen.devices.evidence import StepResult
+from modelgen.devices.evidence import LineFit, StepResult
 from modelgen.extraction.olavsbraten.bench import Bench, Values, skipped, straight_line
 from modelgen.extraction.olavsbraten.gummel import steepest_line
 from modelgen.extraction.thermal_resistance import thermal_resistance
@@ -25,6 +25,7 @@ def _heated_curve(bench: Bench) -> Sweep | None:
 def self_heating(bench: Bench, values: Values) -> StepResult:
     """Take Rth from several temperatures if possible, else use the junction as a thermometer of assumed slope."""
     name = "3. Self-heating"
+    lines: tuple[LineFit, ...]
     if (measured := thermal_resistance(bench.dataset)) is not None and measured.value > 0:
         rth, note, lines = measured.value, f"From several temperatures: {measured.method}.", ()
     elif (curve := _heated_curve(bench)) is not None:

@@ -1,5 +1,6 @@
 """Robust estimates: a value read from its flattest frequency band, and straight lines."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -118,7 +119,7 @@ def robust_line(x: Floats, y: Floats) -> Line | None:
     return Line(x, y, slope, intercept, float(error))
 
 
-def regress(target: Floats | Complexes, columns: list[Floats | Complexes]) -> Floats:
+def regress(target: Floats | Complexes, columns: Sequence[Floats | Complexes]) -> Floats:
     """Solve target = sum of real coefficient x column, per bias, over frequency. Return (columns, N).
 
     A second pass turns down the frequencies that the first could not fit.
@@ -139,7 +140,7 @@ def regress(target: Floats | Complexes, columns: list[Floats | Complexes]) -> Fl
 
 
 def regress_with_pole(
-    target: Floats | Complexes, columns: list[Floats | Complexes], pole: Floats | Complexes, passes: int = 2
+    target: Floats | Complexes, columns: Sequence[Floats | Complexes], pole: Floats | Complexes, passes: int = 2
 ) -> Floats:
     """Solve target = (sum of coefficient x column) / (1 + p x pole). Return the coefficients, then p.
 

@@ -1,0 +1,73 @@
+"""Fits that are kept from part of the public data, to be judged on that part."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from shared_data import DATA, ROOT, device
+
+from modelgen.api import BiasRange, DeviceUnderTest, generate, load_dataset
+from modelgen.extraction.assemble import assemble
+from modelgen.extraction.model_fit import fit_model
+from modelgen.extraction.plan import make_plan
+from modelgen.extraction.request import Request
+from modelgen.measurements.dataset import Kind
+from modelgen.measurements.scoring import FIGURES
+from modelgen.recipe.loading import load_recipe
+from modelgen.verification.compare import verify_subcircuit
+
+
+def bias_range(key):
+    return BiasRange(tuple(device(key)["vbe"]), tuple(device(key)["vce"]))
+
+
+def instance_arguments(key):
+    entry = device(key)
+    return "--params", f"nx={entry['nx']} le={entry['le']} we={entry['we']}", "--copies", entry["copies"]
+
+
+def ratio_to_foundry(key, figures):
+    return float(np.exp(np.mean([np.log(figures[name] / device(key)["foundry"][name]) for name in FIGURES])))
+
+
+def _library(request, folder):
+    plan = make_plan(request)
+    generate(assemble(plan, {model: fit_model(plan, model) for model in request.models}), folder)
+    return folder / "ngspice" / f"{request.name}.lib"
+
+
+def _half(dataset, parity):
+    """Keep every other collector bias: whole curves where a curve has one, else every other Vce along it."""
+    kept = []
+    for kind in Kind:
+        sweeps = dataset.of_kind(kind)
+        if kind in (Kind.GUMMEL, Kind.ACTIVE_S):
+            levels = [np.zeros(len(sweep)) for sweep in sweeps]
+            for sweep, level in zip(sweeps, levels, strict=True):
+                for number in np.unique(sweep.curve):  # by its Vce at Vbe = 0.8 V, so that Vcb and Vce sweeps mix
+                    on = sweep.curve == number
+                    level[on] = sweep.vce[on][0] if np.ptp(sweep.vce[on]) < 1e-6 else 0.8 - sweep.vbc[on][0]
+        else:
+            levels = [sweep.vce if kind is Kind.OUTPUT else sweep.vbc for sweep in sweeps]
+        order = np.unique(np.concatenate([[], *levels]).round(3))
+        kept += [s.select(np.isin(level.round(3), order[parity::2])) for s, level in zip(sweeps, levels, strict=True)]
+    return replace(dataset, sweeps=tuple(sweep for sweep in kept if len(sweep)))
+
+
+def fit_half_of_the_biases(key, folder):
+    """Return the hbt model's figures on the half that it was fitted to, and on the other half."""
+    dataset = load_dataset(DATA / key)
+    halves = [_half(dataset, parity) for parity in (0, 1)]
+    under_test = DeviceUnderTest(_library(Request("dut", (halves[0],), bias_range(key), ("hbt",)), folder), "dut_hbt")
+    results = [verify_subcircuit(under_test, half, bias_range(key), beyond_range=False) for half in halves]
+    assert not any(result.unsolved for result in results)
+    return [result.values for result in results]
+
+
+def family_without(key, models, folder):
+    name = Path(key).name.partition("_")[0]
+    recipe = load_recipe(ROOT / "models" / name / "recipe.toml")
+    others = [structure for structure in recipe.structure if structure.data != (key,)]
+    assert len(others) == len(recipe.structure) - 1
+    datasets = [replace(load_dataset(DATA / s.data[0]), geometry=s.geometry, copies=s.copies) for s in others]
+    return _library(Request(name, tuple(datasets), bias_range(key), models), folder)
