@@ -99,6 +99,8 @@ def _fold(name: str, arguments: tuple[Expression, ...]) -> Expression:
             return _fold("neg", (kept,))
         case ("pow", (_, 0.0)) | ("exp", (0.0,)):
             return 1.0
+        case "min" | "max", (float() as first, float() as second):
+            return min(first, second) if name == "min" else max(first, second)
         case "abs", (0.0,):
             return 0.0
         case "/", (_, 0.0):  # in the branch of a conditional that is about to be dropped

@@ -34,7 +34,7 @@ _FUNCTIONS = (
         "multiplication(v, bv, n)",
         "Avalanche factor xi / (1 - xi), with xi = (v / bv)^n held below 0.98",
         """
-        xi = 0.98 * tanh((ramp(v, 0.05) / bv + 1e-6) ** n / 0.98)
+        xi = 0.98 * tanh(min(ramp(v, 0.05) / bv + 1e-6, 10) ** n / 0.98)
         y = xi / (1 - xi)
         """,
     ),
@@ -49,7 +49,7 @@ _FUNCTIONS = (
         """
         over = ramp(v - fc * vj, 0.04)
         below = vj * (1 - (1 - (v - over) / vj) ** (1 - m)) / (1 - m)
-        y = below + over * (1 - fc + 0.5 * m * over / vj) * (1 - fc) ** (-1 - m)
+        y = below + over * (1 - fc + 0.5 * m * min(abs(over), 3) / vj) * (1 - fc) ** (-1 - m)
         """,
     ),
     function(
@@ -65,8 +65,7 @@ _FUNCTIONS = (
 _TEMPERATURE = stage(
     "Temperature",
     """
-    rise = 600 * vdt / (1.296e11 + vdt * vdt * vdt * vdt) ** 0.25  # bounded, so that runaway cannot overflow
-    tdev = ramp(tamb + rise - 100, 0.01) + 100
+    tdev = min(max(tamb + vdt, 100), 900)  # bounded, so that runaway cannot overflow
     lnrt = ln(tdev / tref)
     cooling = tref / tdev
     vt0 = kb * tref / qe
@@ -120,15 +119,15 @@ _TRANSPORT = stage(
     ifw = expl(lgf + vbei * cooling / (nf * vt0)) - expl(lgf)
     irv = expl(lgr + vbci * cooling / (nr * vt0)) - expl(lgr)
     itf = 1e-3 * vxf
-    size = sqrt(itf * itf + 1e-24)
-    vceff = ramp(vbei - vbci - vces, 0.05) + 1e-4
+    size = min(sqrt(itf * itf + 1e-24), 20)
+    vceff = min(ramp(vbei - vbci - vces, 0.05), 1e3) + 1e-4
     ohmic = vceff / rci0
     saturated = ik * (1 + vceff / vjk)
     ick = ohmic * saturated / sqrt(ohmic * ohmic + saturated * saturated) * exp(xik * lnrt)  # critical current
     excess = size - abs(ick)
     width = ahc * size / ((sqrt(excess * excess + ahc * size * size) - excess) * (1 + sqrt(1 + ahc)))
     ihc = itf * width * width  # the current, weighted by how far the base has pushed out
-    q1 = ramp(1 + (qje / ver if ver > 0 else 0) + (qjc / vef if vef > 0 else 0), 0.02)
+    q1 = min(ramp(1 + (qje / ver if ver > 0 else 0) + (qjc / vef if vef > 0 else 0), 0.02), 100)
     qb = abs(q1) + (size / ikf * exp(-xikf * lnrt) if ikf > 0 else 0) + (abs(ihc) / ikh if ikh > 0 else 0)
         + (sqrt(abs(irv) / ikr + 0.25) - 0.5 if ikr > 0 else 0)
     itr = irv / qb
@@ -206,6 +205,11 @@ EQUATIONS = Equations(
         *parasitics.BRANCHES,
     ),
     leads=parasitics.leads("rbx_t", "rcx_t", "re_t"),
+    in_place=(
+        *("tdev", "lnrt", "cooling", "warmer", "slowing", "size", "qb"),
+        *(definition.name for definition in (*_TRANSPORT.body, *_DIODES.body) if definition.name.startswith("lg")),
+    ),
+    fractions=("width",),
     noise=(
         Noise("collector shot", "cx", "ei", parse("2 * qe * (abs(itf) + abs(itr))")),
         Noise("base-emitter shot", "bi", "ei", parse("2 * qe * abs(ibe)")),

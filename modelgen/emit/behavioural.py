@@ -22,6 +22,11 @@ GMIN = 1e-14  # B sources cannot read the simulator's
 SHARED_SIZE = 8  # operations saved that are worth a node
 # Only these helpers stay defined whatever value an iterate gives to their intermediate results.
 SPLIT_HELPERS = ("depletion", "depleted")
+# A junction that starts off is first seen far forward. Above the knee its voltage is mostly the logarithm of its node
+# y, which damps that step as SPICE's own limiter would and leaves every solution as it is. The linear part keeps y
+# from running away.
+COMPRESSED = parse("y if y < knee else knee + 0.0294 * ln(1 + (y - knee) / 0.03) + 0.02 * (y - knee)")
+KNEE_BELOW_START = 0.1  # V
 CHARGE_SCALE = 1e12
 
 
@@ -38,7 +43,7 @@ class Source:
 class Behaviour:
     parameters: list[Entry]
     constants: list[Entry]
-    junctions: list[Source]  # the formula is the voltage at the start
+    junctions: list[Source]  # the formula gives the voltage from its node
     signals: list[Source]
     currents: list[Source]
     charges: list[Source]  # scaled by CHARGE_SCALE
@@ -120,21 +125,25 @@ def behaviour(
 
     for name in filter(uses.get, equations.junctions):
         start, end = equations.probes[name][::sign]
-        junctions.append(Source(name, start, end, number(forward[name])))
         scope[name] = substitute(Call("+", (f"v(n_{name})", forward[name])), {})
+        if not forward[name]:
+            scope[name] = substitute(COMPRESSED, {"y": scope[name], "knee": round(start_vbe - KNEE_BELOW_START, 3)})
+        junctions.append(Source(name, start, end, text(name)))
     for definition in body:
         name, formula = definition.name, substitute(definition.value, scope)
         if not varying.intersection(names(definition.value)):
             constants.append(Entry(name, formula, definition.note))
             continue
         varying.add(name)
-        if (uses[name] - 1) * _size(formula) < SHARED_SIZE:
+        if (uses[name] - 1) * _size(formula) < SHARED_SIZE or name in equations.in_place:
             scope[name] = formula
             continue
         offset = float(f"{at_start[name]:.4g}") if abs(at_start[name]) > 1e-4 else 0.0
         shifted = substitute(Call("-", (formula, offset)), {})
         signals.append(Source(name, f"n_{name}", GROUND, SYNTAX.write(fold(shifted)), definition.note))
         scope[name] = substitute(Call("+", (f"v(n_{name})", offset)), {})
+        if name in equations.fractions:  # or products of stray iterates would grow until they overflow
+            scope[name] = substitute(parse("min(max(x, -1), 1.01)"), {"x": scope[name]})
 
     def written(formula: Expression, node: str, scale: float = 1.0) -> str:
         counted = Call("*", ("mult", formula)) if electrical(node) or node == THERMAL else formula
