@@ -12,7 +12,7 @@ ROOT = Path(__file__).resolve().parent.parent
 SHARED = Path(os.environ.get("MODELGEN_SHARED", ROOT.parent / "shared"))
 DATA = SHARED / "data"
 
-if os.environ.get("CI") and os.environ.get("MODELGEN_REQUIRE_DATA") and not DATA.is_dir():
+if os.environ.get("MODELGEN_REQUIRE_DATA") and not DATA.is_dir():
     raise RuntimeError(f"CI must run the tests on measured data, but {DATA} is missing")
 
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason=f"the public measurements are not at {DATA}")

@@ -1,0 +1,103 @@
+"""The command line, as a user meets it."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+from shared_data import ROOT
+
+from modelgen.api import extract, generate, read_parameters
+from modelgen.cli import main
+from modelgen.recipe.loading import load_recipe
+
+FORMAT_1 = Path(__file__).with_name("format_1")
+
+
+def contents(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_the_example_verifies_and_says_that_it_is_simulated(example_build):
+    result, out = example_build
+    assert result.passed, [verification.problems for verification in result.all_verifications]
+    for name in ("ngspice/demo.lib", "ngspice/demo_osdi.lib", "veriloga/demo_hbt.va"):
+        assert "SIMULATED" in (out / name).read_text() and "Vbe          1.15 to 1.4 V" in (out / name).read_text()
+    hbt = result.parameters.models["hbt"].values
+    assert hbt["re"] == pytest.approx(11, rel=0.05) and hbt["rth"] == pytest.approx(1100, rel=0.2)
+    entries = json.loads((out / "parameters.json").read_text())["models"]["vbic"]["parameters"].values()
+    assert all("uncertainty" in entry for entry in entries if entry["origin"] == "fitted")
+
+
+def test_extract_and_generate_give_the_builds_files_again(example_build, example_folder, tmp_path):
+    extract(example_folder / "recipe.toml", tmp_path / "extracted", jobs=1)
+    generate(tmp_path / "extracted", tmp_path / "again")
+    again = {path: text for path, text in contents(tmp_path / "again").items() if path.name != "manifest.xml"}
+    assert len(again) > 10 and again.items() <= contents(example_build[1]).items()
+
+
+def test_a_card_with_re_doubled_fails_verification(example_build, example_folder, tmp_path):
+    text = (example_build[1] / "ngspice/demo.lib").read_text()
+    (tmp_path / "bad.lib").write_text(re.sub(r"(?m)^\+ re=(\S+)", lambda found: f"+ re={2 * float(found[1])}", text))
+    command = ["verify", str(example_folder / "recipe.toml"), "--subckt", "demo_vbic", "--out", str(tmp_path), "--fit-only"]
+    assert main([*command, "--lib", str(example_build[1] / "ngspice/demo.lib")]) == 0
+    assert main([*command, "--lib", str(tmp_path / "bad.lib")]) == 1
+
+
+def test_a_missed_limit_gives_status_1_and_still_writes_everything(example_folder, tmp_path):
+    recipe = tmp_path / "strict.toml"
+    recipe.write_text(f'[limits]\ngummel_ic = 0.001\n[[structure]]\ndata = "{example_folder}"\n')
+    assert main(["build", str(recipe), "--out", str(tmp_path / "out"), "--models", "macro"]) == 1
+    assert {"report.html", "junit.xml", "manifest.xml"} <= {path.name for path in (tmp_path / "out").iterdir()}
+
+
+@pytest.mark.parametrize(
+    ("fault", "options", "cause"),
+    [
+        ("empty", [], "no measurement"),
+        ("truncated", [], r"gummel\.mdm, line \d+"),
+        (None, ["--vbe", "1.4", "1.1"], "from low to high"),
+        (None, ["--models", "gp"], "must be among"),
+        (None, ["--name", "a\n.control"], "cannot name a model"),
+    ],
+)
+def test_unusable_input_gives_status_2_and_spares_the_output(fault, options, cause, example_folder, example_build, tmp_path, capsys):
+    data, out = tmp_path / "data", tmp_path / "out"
+    shutil.copytree(example_build[1], out)
+    data.mkdir() if fault == "empty" else shutil.copytree(example_folder, data)
+    if fault == "truncated":
+        (data / "gummel.mdm").write_text((data / "gummel.mdm").read_text()[:-300])
+    assert main(["build", str(data), "--out", str(out), *options]) == 2
+    assert re.search(cause, capsys.readouterr().err, re.IGNORECASE)
+    assert contents(out) == contents(example_build[1])
+
+
+def test_a_missing_ngspice_gives_the_install_command(example_folder, tmp_path):
+    command = [sys.executable, "-m", "modelgen", "build", example_folder, "--out", tmp_path / "out"]
+    environment = os.environ | {"MODELGEN_NGSPICE_LIBRARY": str(tmp_path / "absent.so")}
+    run = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert run.returncode == 2 and "apt install libngspice0" in run.stderr and "Traceback" not in run.stderr
+
+
+def test_the_wheel_works_outside_the_checkout(tmp_path):
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
+    script = (
+        "import modelgen.api as api; assert 'site' in api.__file__.split('/')[-3];"
+        "assert api.build(api.write_example('demo'), 'out', models=['macro']).passed"
+    )
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    run = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+
+
+def test_files_of_format_1_still_open_whole(tmp_path):
+    stored, parameters = json.loads((FORMAT_1 / "parameters.json").read_text()), read_parameters(FORMAT_1)
+    for model, entry in stored["models"].items():
+        assert {name: value["value"] for name, value in entry["parameters"].items()}.items() <= parameters.models[model].values.items()
+    assert generate(parameters, tmp_path) and load_recipe(FORMAT_1 / "recipe.toml").range.vbe == (1.15, 1.4)

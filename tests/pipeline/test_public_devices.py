@@ -1,0 +1,65 @@
+"""Accuracy on real measurements, by the independent referee. benchmarks/accuracy.py runs all ten devices."""
+
+import json
+import shutil
+
+import pytest
+from held_out import bias_range, family_without, fit_half_of_the_biases, instance_arguments, ratio_to_foundry
+from shared_data import DATA, needs_data, referee
+
+from modelgen.api import build, extract, generate, verify
+from modelgen.measurements.scoring import FIGURES
+
+pytestmark = [needs_data, pytest.mark.skipif(not shutil.which("ngspice"), reason="the referee needs the ngspice program")]
+T03 = "ihp_sg13g2/npn13g2_T03"
+SIGE = {"vbic": (3.5, 2.5, 3, 2, 4, 2.5, 3, 8), "hbt": (2, 2, 2, 1.5, 3, 2.5, 2, 5)}
+# Ripple in the InP data leaves any model 6 % in s_hot and 8.5 % in s_cold: see docs/accuracy.md.
+INP = {"vbic": (3, 3, 3, 2.5, 10, 12, 8, 15), "hbt": (2, 2.5, 2, 2, 8.5, 10.2, 3, 8)}
+
+
+def beyond(figures, limits):
+    limits = dict(zip(FIGURES, limits, strict=True)) | {"unsolved": 0}
+    return {name: figures[name] for name, limit in limits.items() if figures[name] > limit}
+
+
+@pytest.mark.parametrize("key", [T03, "ihp_sg13g2/npn13g2l_T00", "ihp_sg13g2/npn13g2v_T00", "inp_dhbt"])
+def test_a_folder_builds_to_its_targets(key, tmp_path):
+    result = build(DATA / key, tmp_path, name="dut", vbe=bias_range(key).vbe, vce=bias_range(key).vce, jobs=1)
+    assert result.passed, [verification.problems for verification in result.all_verifications]
+    assert result.parameters.material == ("inp" if key == "inp_dhbt" else "sige")
+    for model, limits in (INP if key == "inp_dhbt" else SIGE).items():
+        figures, [ours] = referee(tmp_path / "ngspice/dut.lib", f"dut_{model}", key), result.verifications[model]
+        assert beyond(figures, limits) == {}, model
+        assert [ours.values[name] for name in FIGURES[:4]] == pytest.approx([figures[name] for name in FIGURES[:4]], abs=0.03)
+    if key == T03:
+        assert 1750 / 1.5 < result.parameters.models["vbic"].values["rth"] < 1750 * 1.5
+    if "npn13g2_" in key or "npn13g2l" in key:
+        figures = referee(tmp_path / "ngspice/dut.lib", "dut_macro", key, vbe=(0.65, 0.8), vce=(0.4, 1.2))
+        assert max(figures[name] for name in FIGURES[:3]) <= 5 and figures["s_hot"] <= 7 and not figures["unsolved"]
+
+
+def test_the_other_half_of_the_collector_biases_is_predicted(tmp_path):
+    seen, unseen = fit_half_of_the_biases(T03, tmp_path)
+    assert {name: error for name, error in unseen.items() if error > 1.5 * seen[name]} == {}
+
+
+def test_an_unseen_size_still_beats_the_foundrys_card(tmp_path):
+    key = "ihp_sg13g2/npn13g2_T02"
+    figures = referee(family_without(key, ("vbic",), tmp_path), "npn13g2_vbic", key, *instance_arguments(key))
+    assert ratio_to_foundry(key, figures) < 1 and not figures["unsolved"]
+
+
+def test_a_labs_folder_builds_with_no_recipe(tmp_path):
+    generate(extract(DATA / "formats/lab_folder", name="dut", models=["vbic"]), tmp_path)
+    figures = referee(tmp_path / "ngspice/dut.lib", "dut_vbic", T03)
+    assert max(figures["gummel_ic"], figures["output_ic"], figures["s_hot"]) <= 5 and not figures["unsolved"]
+
+
+@pytest.mark.parametrize(("folder", "polarity", "vbe"), [("sky130/npn", "npn", (0.6, 1.0)), ("ihp_pnp", "pnp", (0.5, 1.0))])
+def test_dc_data_builds_dc_models(folder, polarity, vbe, tmp_path):
+    result = build(DATA / folder, tmp_path, name="dut", jobs=1)
+    assert result.passed, [verification.problems for verification in result.all_verifications]
+    assert result.parameters.polarity == polarity and json.loads((tmp_path / "parameters.json").read_text())["dc_only"]
+    for model in ("vbic", "hbt"):  # over everything above the noise floor, which is more than the declared range
+        [wide] = verify(DATA / folder, tmp_path / "ngspice/dut.lib", f"dut_{model}", vbe=vbe, vce=(0.4, 5), checks=False)
+        assert wide.values["gummel_ic"] <= 5 and not wide.unsolved
