@@ -25,6 +25,7 @@ fi
 python3 -c 'import sys; sys.exit(sys.version_info < (3, 11) and "modelgen needs Python 3.11 or later")'
 python3 -m venv .venv
 .venv/bin/pip install --quiet --disable-pip-version-check --editable "$target"
+.venv/bin/python -m compileall -q modelgen
 
 if [[ $target == . ]]; then
     .venv/bin/modelgen example demo

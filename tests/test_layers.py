@@ -6,7 +6,8 @@ from shared_data import ROOT
 
 LAYERS = [
     "version", "errors", "physics", "resources", "files", "measurements", "devices", "engine", "extraction", "emit",
-    "simulators", "verification", "example", "report", "release", "recipe", "pipeline", "batch", "api", "cli", "__main__",
+    "simulators", "verification", "example", "report", "release", "recipe", "pipeline", "batch", "api", "cli",
+    "__main__",
 ]  # fmt: skip
 
 

@@ -11,7 +11,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from modelgen.devices.equations import CONSTANTS, GROUND, THERMAL, Definition, Equations
-from modelgen.devices.expressions import Call, Expression, Syntax, names, number, parse, substitute
+from modelgen.devices.expressions import Call, Expression, Syntax, names, parse, substitute
 from modelgen.devices.numeric import evaluate_definitions
 from modelgen.devices.parameter import Model
 from modelgen.emit.constant_folding import ConstantFolder

@@ -1,9 +1,9 @@
 """The charge-equivalent base-collector capacitance of Grossman and Choma, equations 54 and 55."""
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from modelgen.devices.evidence import StepResult
+from modelgen.extraction.curve_fit import fit_curve
 from modelgen.extraction.olavsbraten.bench import Bench, Values, evidence, skipped
 from modelgen.extraction.olavsbraten.cold import MEASUREMENT, capacitance_curve
 from modelgen.physics import Floats
@@ -23,7 +23,7 @@ def fit_equal_charge(voltage: Floats, capacitance: Floats, potential: float) -> 
         return np.append((curve(x)[1] - capacitance) / capacitance.mean(), 1e-3 * (x[0] - potential))
 
     low = max(0.6 * potential, voltage.max() + 0.1, 0.4)
-    x = least_squares(errors, [max(potential, low + 0.01), 0.3], bounds=([low, 0.03], [2.0, 0.85])).x
+    x = fit_curve(errors, [potential, 0.3], [low, 0.03], [2.0, 0.85])
     return float(curve(x)[0]), float(x[0]), float(x[1])
 
 

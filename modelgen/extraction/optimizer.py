@@ -72,7 +72,7 @@ def minimise(
             break
         curvature = information + np.eye(len(z))
         for _ in range(24):
-            step = _bounded_step(curvature, gradient, damping, lower - z, upper - z)
+            step = bounded_step(curvature, gradient, damping, lower - z, upper - z)
             if np.abs(step).max(initial=0.0) > LONGEST_STEP:
                 damping = 2 * damping + 0.1
                 continue
@@ -82,7 +82,7 @@ def minimise(
             if trial is not None and gained < 0.6 * promised:
                 # The valley bends. What the linear model missed at the trial points back to its floor.
                 missed = trial.residuals - residuals - jacobian @ step
-                bent = _bounded_step(curvature, gradient + weight * (missed @ jacobian), damping, lower - z, upper - z)
+                bent = bounded_step(curvature, gradient + weight * (missed @ jacobian), damping, lower - z, upper - z)
                 second = objective(z + bent) if np.linalg.norm(bent - step) < np.linalg.norm(step) else None
                 if second is not None and (better := history[-1] - merit(second, z + bent)) > gained:
                     step, trial, gained = bent, second, better
@@ -97,7 +97,7 @@ def minimise(
     return Optimum(z, residuals, information, len(history) - 1)
 
 
-def _bounded_step(curvature: Floats, gradient: Floats, damping: float, lower: Floats, upper: Floats) -> Floats:
+def bounded_step(curvature: Floats, gradient: Floats, damping: float, lower: Floats, upper: Floats) -> Floats:
     """Solve the damped normal equations, pinning each variable that would cross a bound to it."""
     matrix = curvature + damping * np.eye(len(gradient))
     free = ~(((lower >= 0) & (gradient > 0)) | ((upper <= 0) & (gradient < 0)))

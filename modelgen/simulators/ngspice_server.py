@@ -144,8 +144,12 @@ def run_in_fork(simulator: Any, folder: str, netlist: str, earlier: list[Job], j
                 if loaded[0] is None:
                     for text in {text.partition("=")[0]: text for job in earlier for text in job[0]}.values():
                         command(simulator, text)
-                    for job in jobs:
-                        send(pipe, run_job(simulator, job))
+                    done: tuple[str, ...] = ()
+                    for commands, *rest in jobs:
+                        # Along a sweep most sources keep their value, and each command has its price.
+                        fresh = tuple(text for text in commands if not (text.startswith("alter ") and text in done))
+                        send(pipe, outcome := run_job(simulator, (fresh, *rest)))  # type: ignore[arg-type]
+                        done = commands if outcome[0] is None else ()
         finally:
             os._exit(0)
     os.close(write_end)

@@ -19,8 +19,8 @@ from modelgen.verification.results import SimulatedSweep, SweepComparison, Unsol
 from modelgen.verification.two_port import TwoPort
 
 # Points outside the range are only plotted, so they get a budget.
-PLOTTED_DC_POINTS = 160
-PLOTTED_S_POINTS = 20
+PLOTTED_DC_POINTS = 100
+PLOTTED_S_POINTS = 14
 PLOTTED_TIME_LIMIT = 0.05
 PLOTTED_KINDS = (Kind.GUMMEL, Kind.OUTPUT, Kind.REVERSE_GUMMEL, Kind.REVERSE_OUTPUT, Kind.ACTIVE_S)
 

@@ -44,7 +44,15 @@ def test_extract_and_generate_give_the_builds_files_again(example_build, example
 def test_a_card_with_re_doubled_fails_verification(example_build, example_folder, tmp_path):
     text = (example_build[1] / "ngspice/demo.lib").read_text()
     (tmp_path / "bad.lib").write_text(re.sub(r"(?m)^\+ re=(\S+)", lambda found: f"+ re={2 * float(found[1])}", text))
-    command = ["verify", str(example_folder / "recipe.toml"), "--subckt", "demo_vbic", "--out", str(tmp_path), "--fit-only"]
+    command = [
+        "verify",
+        str(example_folder / "recipe.toml"),
+        "--subckt",
+        "demo_vbic",
+        "--out",
+        str(tmp_path),
+        "--fit-only",
+    ]
     assert main([*command, "--lib", str(example_build[1] / "ngspice/demo.lib")]) == 0
     assert main([*command, "--lib", str(tmp_path / "bad.lib")]) == 1
 
@@ -66,7 +74,9 @@ def test_a_missed_limit_gives_status_1_and_still_writes_everything(example_folde
         (None, ["--name", "a\n.control"], "cannot name a model"),
     ],
 )
-def test_unusable_input_gives_status_2_and_spares_the_output(fault, options, cause, example_folder, example_build, tmp_path, capsys):
+def test_unusable_input_gives_status_2_and_spares_the_output(
+    fault, options, cause, example_folder, example_build, tmp_path, capsys
+):
     data, out = tmp_path / "data", tmp_path / "out"
     shutil.copytree(example_build[1], out)
     data.mkdir() if fault == "empty" else shutil.copytree(example_folder, data)
@@ -99,5 +109,7 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
 def test_files_of_format_1_still_open_whole(tmp_path):
     stored, parameters = json.loads((FORMAT_1 / "parameters.json").read_text()), read_parameters(FORMAT_1)
     for model, entry in stored["models"].items():
-        assert {name: value["value"] for name, value in entry["parameters"].items()}.items() <= parameters.models[model].values.items()
+        assert {name: value["value"] for name, value in entry["parameters"].items()}.items() <= parameters.models[
+            model
+        ].values.items()
     assert generate(parameters, tmp_path) and load_recipe(FORMAT_1 / "recipe.toml").range.vbe == (1.15, 1.4)

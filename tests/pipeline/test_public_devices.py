@@ -10,7 +10,10 @@ from shared_data import DATA, needs_data, referee
 from modelgen.api import build, extract, generate, verify
 from modelgen.measurements.scoring import FIGURES
 
-pytestmark = [needs_data, pytest.mark.skipif(not shutil.which("ngspice"), reason="the referee needs the ngspice program")]
+pytestmark = [
+    needs_data,
+    pytest.mark.skipif(not shutil.which("ngspice"), reason="the referee needs the ngspice program"),
+]
 T03 = "ihp_sg13g2/npn13g2_T03"
 SIGE = {"vbic": (3.5, 2.5, 3, 2, 4, 2.5, 3, 8), "hbt": (2, 2, 2, 1.5, 3, 2.5, 2, 5)}
 # Ripple in the InP data leaves any model 6 % in s_hot and 8.5 % in s_cold: see docs/accuracy.md.
@@ -30,7 +33,9 @@ def test_a_folder_builds_to_its_targets(key, tmp_path):
     for model, limits in (INP if key == "inp_dhbt" else SIGE).items():
         figures, [ours] = referee(tmp_path / "ngspice/dut.lib", f"dut_{model}", key), result.verifications[model]
         assert beyond(figures, limits) == {}, model
-        assert [ours.values[name] for name in FIGURES[:4]] == pytest.approx([figures[name] for name in FIGURES[:4]], abs=0.03)
+        assert [ours.values[name] for name in FIGURES[:4]] == pytest.approx(
+            [figures[name] for name in FIGURES[:4]], abs=0.03
+        )
     if key == T03:
         assert 1750 / 1.5 < result.parameters.models["vbic"].values["rth"] < 1750 * 1.5
     if "npn13g2_" in key or "npn13g2l" in key:
@@ -55,11 +60,15 @@ def test_a_labs_folder_builds_with_no_recipe(tmp_path):
     assert max(figures["gummel_ic"], figures["output_ic"], figures["s_hot"]) <= 5 and not figures["unsolved"]
 
 
-@pytest.mark.parametrize(("folder", "polarity", "vbe"), [("sky130/npn", "npn", (0.6, 1.0)), ("ihp_pnp", "pnp", (0.5, 1.0))])
+@pytest.mark.parametrize(
+    ("folder", "polarity", "vbe"), [("sky130/npn", "npn", (0.6, 1.0)), ("ihp_pnp", "pnp", (0.5, 1.0))]
+)
 def test_dc_data_builds_dc_models(folder, polarity, vbe, tmp_path):
     result = build(DATA / folder, tmp_path, name="dut", jobs=1)
     assert result.passed, [verification.problems for verification in result.all_verifications]
     assert result.parameters.polarity == polarity and json.loads((tmp_path / "parameters.json").read_text())["dc_only"]
     for model in ("vbic", "hbt"):  # over everything above the noise floor, which is more than the declared range
-        [wide] = verify(DATA / folder, tmp_path / "ngspice/dut.lib", f"dut_{model}", vbe=vbe, vce=(0.4, 5), checks=False)
+        [wide] = verify(
+            DATA / folder, tmp_path / "ngspice/dut.lib", f"dut_{model}", vbe=vbe, vce=(0.4, 5), checks=False
+        )
         assert wide.values["gummel_ic"] <= 5 and not wide.unsolved

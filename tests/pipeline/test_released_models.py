@@ -36,10 +36,14 @@ def test_grossmans_device_has_the_published_values():
 
 
 @pytest.mark.parametrize("model", ["macro", "vbic", "hbt"])
-@pytest.mark.parametrize("name", [name if name == "grossman_gaas" else pytest.param(name, marks=needs_data) for name in NAMES])
+@pytest.mark.parametrize(
+    "name", [name if name == "grossman_gaas" else pytest.param(name, marks=needs_data) for name in NAMES]
+)
 def test_each_model_verifies_and_passes_every_check(name, model, tmp_path, monkeypatch):
     """On its first structure. The referee scores the others below."""
-    monkeypatch.setenv("MODELGEN_DATA", str(write_example(tmp_path / name).parents[1] if name == "grossman_gaas" else DATA))
+    monkeypatch.setenv(
+        "MODELGEN_DATA", str(write_example(tmp_path / name).parents[1] if name == "grossman_gaas" else DATA)
+    )
     head, first, *_ = (MODELS / name / "recipe.toml").read_text().split("[[structure]]")
     (tmp_path / "recipe.toml").write_text(f"{head}[[structure]]{first}")
     [result] = verify(tmp_path / "recipe.toml", MODELS / name / "ngspice" / f"{name}.lib", f"{name}_{model}")

@@ -1,9 +1,9 @@
 """Steps 9 and 10: junction capacitances from cold S-parameters or CV curves."""
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from modelgen.devices.evidence import LineFit, StepResult
+from modelgen.extraction.curve_fit import fit_curve
 from modelgen.extraction.olavsbraten.bench import Bench, Values, evidence, skipped
 from modelgen.measurements.dataset import Kind
 from modelgen.measurements.scoring import sound_frequencies
@@ -75,14 +75,12 @@ def junction_law(title: str, voltage: Floats, capacitance: Floats, potential: fl
         return size * (x[0] + x[1] * (1 - voltage / x[2]) ** -x[3])
 
     def fit(pull: float) -> Floats:
-        return least_squares(
+        return fit_curve(
             lambda x: np.concatenate([model(x) / capacitance - 1, pull * (x - start) / [0.3, 0.3, 0.1, 0.15]]),
             start,
-            ftol=1e-4,
-            x_scale="jac",
-            max_nfev=25,
-            bounds=([0.02, 0.05, max(0.7 * potential, voltage.max() + 0.05), 0.05], [0.9, 2, 1.4 * potential, 0.8]),
-        ).x
+            [0.02, 0.05, max(0.7 * potential, voltage.max() + 0.05), 0.05],
+            [0.9, 2, 1.4 * potential, 0.8],
+        )
 
     # The four trade against each other, so noise is met with a pull towards usual values of its own size.
     x = fit(float(np.std(model(fit(1e-4)) / capacitance - 1)) + 1e-6)

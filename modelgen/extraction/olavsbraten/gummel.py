@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import OptimizeResult, least_squares
 
 from modelgen.devices.evidence import LineFit, StepResult
+from modelgen.extraction.curve_fit import fit_curve
 from modelgen.extraction.olavsbraten.bench import Bench, Values, evidence, skipped, straight_line
 from modelgen.extraction.olavsbraten.priors import top_current
 from modelgen.measurements.dataset import Kind, Sweep
@@ -62,13 +62,13 @@ def two_diodes(
         junction = voltage - x[4] * vt * series
         return np.logaddexp(*(x[:2, None] + (junction - span[:, None]) / (x[2:4, None] * vt)))
 
-    def fit(ideality: float) -> OptimizeResult:
+    def fit(ideality: float) -> Floats:
         start = np.array([log[-1], log[0] - 1, ideality, 2.0, 0.5])
         weak = np.array([1e-4, 1e-3, 1e-2, 1e-2, 1e-3])  # decides only what the curve leaves open
         bounds = ([-np.inf, log[0] - 6, 0.955, 1.71, 0], [np.inf, np.inf, 1.68, 4.5, 10])
-        return least_squares(lambda x: np.concatenate([model(x) - log, weak * (x - start)]), start, bounds=bounds)
+        return fit_curve(lambda x: np.concatenate([model(x) - log, weak * (x - start)]), start, *bounds)
 
-    x = min(map(fit, (1.0, min(ideal.ideality, 1.6))), key=lambda result: result.cost).x
+    x = min(map(fit, (1.0, min(ideal.ideality, 1.6))), key=lambda x: float(np.linalg.norm(model(x) - log)))
     saturation = np.exp(x[:2] - span / (x[2:4] * vt))
     line = evidence(title, "V (V)", "ln(I / A)", voltage, log, model(x))
     return tuple(map(float, (saturation[0], x[2], saturation[1], x[3]))), line
