@@ -1,14 +1,16 @@
 """Build the public devices and score the emitted files with the independent referee.
 
 python benchmarks/accuracy.py devices [PART ...]   each device alone, or those whose name holds a PART
-python benchmarks/accuracy.py families             the released scalable models, beside IHP's card
+python benchmarks/accuracy.py families [PART ...]  the released scalable models, beside IHP's card
 python benchmarks/accuracy.py unseen               biases and a size that were kept from the fit
 python benchmarks/accuracy.py probes               npn13g2l with the probes' resistance kept out of the model
 
 The data and the referee are looked for in ../shared, or in MODELGEN_SHARED. NGSPICE names another ngspice program.
+With OSDI=1 and ngspice 44 or later, the scalable hbt models run as compiled Verilog-A, which is much faster.
 """
 
 import json
+import os
 import sys
 import tempfile
 import time
@@ -26,6 +28,7 @@ from modelgen.measurements.scoring import FIGURES
 from modelgen.pipeline.choices import Choices
 from modelgen.pipeline.extract import fit_models, plan_for
 from modelgen.recipe.loading import load_recipe
+from modelgen.simulators.vacask import compile_module
 
 KEYS = list(json.loads((DATA / "devices.json").read_text()))
 LOW_POWER = {"vbe": (0.65, 0.80), "vce": (0.4, 1.2)}
@@ -38,8 +41,12 @@ def row(key: str, model: str, figures: dict[str, float], *more: object) -> None:
     )
 
 
+def chosen(parts: list[str]) -> list[str]:
+    return [key for key in KEYS if not parts or any(part in key for part in parts)]
+
+
 def devices(folder: Path, parts: list[str]) -> None:
-    for key in (key for key in KEYS if not parts or any(part in key for part in parts)):
+    for key in chosen(parts):
         entry, start, out = device(key), time.perf_counter(), folder / key
         result = build(DATA / key, out, name="dut", vbe=tuple(entry["vbe"]), vce=tuple(entry["vce"]))
         problems = [problem for verification in result.all_verifications for problem in verification.problems]
@@ -53,12 +60,18 @@ def devices(folder: Path, parts: list[str]) -> None:
 
 def score_family(key: str, library: Path, name: str) -> None:
     for model in ("vbic", "hbt"):
-        figures = referee(library, f"{name}_{model}", key, *instance_arguments(key))
+        with tempfile.TemporaryDirectory() as scratch:
+            scored, more = library, instance_arguments(key)
+            if model == "hbt" and os.environ.get("OSDI"):
+                module = Path(scratch, "hbt.osdi")
+                module.write_bytes(compile_module((library.parents[1] / "veriloga" / f"{name}_hbt.va").read_text()))
+                scored, more = library.with_name(f"{name}_osdi.lib"), (*more, "--osdi", module)
+            figures = referee(scored, f"{name}_{model}", key, *more)
         row(key, model, figures, f"{ratio_to_foundry(key, figures):.2f}")
 
 
 def families(folder: Path, parts: list[str]) -> None:
-    for key in (key for key in KEYS if "foundry" in device(key)):
+    for key in (key for key in chosen(parts) if "foundry" in device(key)):
         name = Path(key).name.partition("_")[0]
         row(key, "IHP", device(key)["foundry"], "1")
         score_family(key, ROOT / "models" / name / "ngspice" / f"{name}.lib", name)

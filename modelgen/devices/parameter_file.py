@@ -34,8 +34,9 @@ def format_parameters(parameters: ParameterSet) -> str:
     return re.sub(r"\[\n\s*\[\n\s*\[\n\s*(\d+)\n\s*\]\n\s*\]\n\s*\]", lambda found: lines[int(found[1])], text) + "\n"
 
 
-def read_parameters(path: Path) -> ParameterSet:
+def read_parameters(path: Path | str) -> ParameterSet:
     """Read parameters.json, or the one in a build's folder."""
+    path = Path(path)
     path = path / "parameters.json" if path.is_dir() else path
     if not path.is_file():
         raise InputError("no such file", path)

@@ -32,11 +32,11 @@ def solve(circuit: Circuit, biases: Biases, start: Floats | None = None) -> Oper
     return warm
 
 
-def _solve_cold(circuit: Circuit, biases: Biases) -> OperatingPoints:
+def _solve_cold(circuit: Circuit, biases: Biases, lift: float = 0.0) -> OperatingPoints:
     """Settle the base voltage first, then the heating, and only then force a current."""
     graph = circuit.graph
     known = np.isfinite(biases.vbe)
-    vbe = biases.vbe if known.all() else np.where(known, biases.vbe, _turn_on_voltage(circuit, biases))
+    vbe = biases.vbe if known.all() else np.where(known, biases.vbe, _turn_on_voltage(circuit, biases) + lift)
     held = Biases(np.zeros_like(biases.drive), vbe, biases.vce, biases.vse, biases.ib, biases.ic, biases.temperature)
     pins = {"b": vbe, "c": biases.vce, "s": biases.vse}
     start = np.zeros((len(biases), len(graph.unknowns)))
@@ -48,7 +48,12 @@ def _solve_cold(circuit: Circuit, biases: Biases) -> OperatingPoints:
     elif biases.drive.any():
         heated = _newton(circuit, held, points.unknowns, iterations=60)
         points.unknowns[heated.solved] = heated.unknowns[heated.solved]
-    return _newton(circuit, biases, points.unknowns, iterations=80)
+    points = _newton(circuit, biases, points.unknowns, iterations=80)
+    if not lift and (failed := ~points.solved & ~known).any():
+        # Past BVceo, Ib falls with Vbe before it rises, and a guess on the falling side leads away from the solution.
+        again = _solve_cold(circuit, biases[failed], lift=2 * JUNCTION_STEP)
+        points.unknowns[failed], points.solved[failed] = again.unknowns, again.solved
+    return points
 
 
 def _turn_on_voltage(circuit: Circuit, biases: Biases) -> Floats:

@@ -7,6 +7,7 @@ from modelgen.devices.parameter import Needs
 from modelgen.measurements.dataset import BiasRange, Dataset, Kind
 
 TEMPERATURE_SPAN = 20.0  # K
+SATURATION_GAP = 0.3  # V of Vbc; the junction's charge falls by five decades over it
 
 
 def covered_needs(datasets: Sequence[Dataset], bias_range: BiasRange, material: Material) -> set[Needs]:
@@ -26,3 +27,13 @@ def covered_needs(datasets: Sequence[Dataset], bias_range: BiasRange, material: 
         Needs.TEMPERATURE: bool(forward) and max(temperatures) - min(temperatures) >= TEMPERATURE_SPAN,
     }
     return {need for need, found in present.items() if found}
+
+
+def only_knee_shows_saturation(datasets: Sequence[Dataset], bias_range: BiasRange) -> bool:
+    """Tell whether the valid range turns the base-collector junction on, with no reverse Gummel or S data there."""
+    if any(dataset.of_kind(Kind.REVERSE_GUMMEL) for dataset in datasets):
+        return False
+    corner = bias_range.vbe[1] - bias_range.vce[0]
+    sweeps = [sweep for dataset in datasets for sweep in dataset.of_kind(Kind.ACTIVE_S, Kind.SATURATED_S)]
+    reached = [vbc for sweep in sweeps for vbc in sweep.vbc[bias_range.holds(sweep)]]
+    return bool(reached) and corner > bias_range.vbe[1] / 2 and bool(max(reached) < corner - SATURATION_GAP)

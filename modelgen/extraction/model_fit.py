@@ -6,10 +6,11 @@ from contextlib import suppress
 from modelgen.devices import parasitics
 from modelgen.devices.geometry import step_values
 from modelgen.devices.parameter import Model, Needs
-from modelgen.devices.parameter_set import ModelValues
+from modelgen.devices.parameter_set import ModelValues, Origin, Value
 from modelgen.devices.registry import MODELS
 from modelgen.errors import ExtractionError
 from modelgen.extraction.balance import cost_under, rebalanced
+from modelgen.extraction.coverage import only_knee_shows_saturation
 from modelgen.extraction.joint_fit import DC_NEEDS, JointFit
 from modelgen.extraction.observations import observe
 from modelgen.extraction.optimizer import NOISE_FLOOR, Optimum
@@ -17,11 +18,12 @@ from modelgen.extraction.plan import Plan
 from modelgen.extraction.power_limit import power_limit, range_for
 from modelgen.extraction.problem import Structure
 from modelgen.extraction.provenance import describe
-from modelgen.extraction.start import start_fit
+from modelgen.extraction.start import assumes_storage, start_fit
 from modelgen.extraction.variables import Variables
 from modelgen.measurements.scoring import FIGURES
 
 NEARLY_EXACT = 0.03  # a cost that means errors of about a tenth of a percent
+KNEE_EMPHASIS = 20.0  # brings the saturation group to the weight of a scored one
 TOLERATED_LOSS = 1.15  # in cost, from switching effects off
 
 
@@ -55,6 +57,9 @@ def fit_model(plan: Plan, name: str) -> ModelValues:
         fit, variables, optimum = _pursue_exact_data(fit, balanced, set(constraints) | kept)
     fixed = {key for key, constraint in constraints.items() if constraint.value is not None}
     parameters = describe(fit, variables, optimum, plan.sizing, measured, fixed, plan.needs)
+    if assumes_storage(plan, model):
+        note = "needs S-parameters at high current and the lowest valid Vce"
+        parameters["tr"] = Value(parameters["tr"].value, Origin.ASSUMED, note=note)
     return ModelValues(parameters, max_power and float(f"{max_power / request.datasets[0].copies:.3g}"))
 
 
@@ -86,6 +91,8 @@ def structures(plan: Plan, model: Model, max_power: float | None, rf: bool) -> l
     weights = {
         name: request.weights.get(name, 1.0) / usual for name, usual in zip(FIGURES, model.coarseness, strict=True)
     }
+    if model.self_heating and only_knee_shows_saturation(request.datasets, request.bias_range):
+        weights["saturation"] = KNEE_EMPHASIS  # the DC knee is then the only evidence of the collector's resistance
     return [
         Structure(
             observe(dataset, range_for(plan, dataset, max_power), weights, rf),

@@ -8,11 +8,21 @@ from dataclasses import replace
 from modelgen.devices.geometry import share_table, size_factors, step_values
 from modelgen.devices.parameter import Model, Needs, Parameter
 from modelgen.errors import InputError
+from modelgen.extraction.coverage import only_knee_shows_saturation
 from modelgen.extraction.joint_fit import JointFit
 from modelgen.extraction.olavsbraten.priors import assumed_card
 from modelgen.extraction.plan import Plan
 from modelgen.extraction.request import Constraint
 from modelgen.extraction.seeds import SEEDS
+
+STORAGE_OVER_TRANSIT = 5.0
+
+
+def assumes_storage(plan: Plan, model: Model) -> bool:
+    """No data then shows the reverse transit time, and a fit would drop it or drive it anywhere."""
+    request = plan.request
+    constrained = "tr" in request.constraints.get(model.name, {})
+    return model.self_heating and not constrained and only_knee_shows_saturation(request.datasets, request.bias_range)
 
 
 def start_fit(plan: Plan, model: Model) -> tuple[JointFit, set[str], set[str]]:
@@ -34,6 +44,9 @@ def start_fit(plan: Plan, model: Model) -> tuple[JointFit, set[str], set[str]]:
         values[name] = prior[name] = _start(table[name], values, constraint)
     varied = plan.sizing.varied if plan.sizing else ()
     kept = set(seed.kept) if not varied else set()
+    if assumes_storage(plan, model):
+        values["tr"] = prior["tr"] = STORAGE_OVER_TRANSIT * plan.direct.values["tf"]
+        kept.add("tr")
     idle = {name for effect in model.effects if values[effect.switch] == 0 for name in effect.shape}
 
     def is_free(row: Parameter) -> bool:

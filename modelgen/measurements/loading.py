@@ -31,7 +31,10 @@ from modelgen.measurements.temperature import assign_temperatures
 __all__ = ["ReadOptions", "load_dataset"]
 
 
-def load_dataset(folder: Path | Sequence[Path], options: ReadOptions = ReadOptions()) -> Dataset:  # noqa: B008
+def load_dataset(
+    folder: str | Path | Sequence[str | Path],
+    options: ReadOptions = ReadOptions(),  # noqa: B008
+) -> Dataset:
     """Read, classify, de-embed and audit everything measured on one test structure.
 
     Parameters
@@ -44,7 +47,7 @@ def load_dataset(folder: Path | Sequence[Path], options: ReadOptions = ReadOptio
     InputError
         If a measurement file is damaged or ambiguous, or there is none.
     """
-    roots = [Path(folder)] if isinstance(folder, str | Path) else list(folder)
+    roots = [Path(folder)] if isinstance(folder, str | Path) else [Path(path) for path in folder]
     findings: list[Finding] = []
     records = read_records(list_files(roots, options.exclude, findings), options, findings)
     candidates = _dummies(records, roots[0], options, findings)

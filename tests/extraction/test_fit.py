@@ -121,7 +121,7 @@ def test_dc_data_gives_a_dc_model_that_says_so():
     assert result.dc_only and "DC model only" in result.notes[0]
     assert (entries["cje"].value, entries["tf"].value, entries["tf"].origin) == (0, 0, Origin.ASSUMED)
     assert entries["re"].origin is Origin.FITTED and 0 < entries["re"].uncertainty < 1
-    assert "two or more temperatures" in entries["xis"].note
+    assert "needs S-parameters at several active biases" in entries["tf"].note
 
 
 def test_fixed_and_bounded_parameters_are_obeyed():

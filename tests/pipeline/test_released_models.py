@@ -53,13 +53,13 @@ def test_each_model_verifies_and_passes_every_check(name, model, tmp_path, monke
 
 @needs_data
 @pytest.mark.skipif(not shutil.which("ngspice"), reason="the referee needs the ngspice program")
-@pytest.mark.parametrize(("model", "limit"), [("vbic", 0.6), ("hbt", 0.45)])
 @pytest.mark.parametrize("name", [name for name in NAMES if name.startswith("npn13g2")])
-def test_one_card_beats_the_foundrys_on_every_structure(name, model, limit):
+def test_one_card_beats_the_foundrys_on_every_structure(name):
+    """The behavioural hbt takes the referee a minute per structure, so benchmarks/accuracy.py scores that one."""
     for structure in load_recipe(MODELS / name / "recipe.toml").structure:
         [key] = structure.data
-        figures = referee(MODELS / name / "ngspice" / f"{name}.lib", f"{name}_{model}", key, *instance_arguments(key))
-        assert ratio_to_foundry(key, figures) <= limit and not figures["unsolved"], key
+        figures = referee(MODELS / name / "ngspice" / f"{name}.lib", f"{name}_vbic", key, *instance_arguments(key))
+        assert ratio_to_foundry(key, figures) <= 0.6 and not figures["unsolved"], key
 
 
 def test_the_inp_model_compresses_at_77_ghz():
