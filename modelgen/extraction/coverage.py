@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from modelgen.devices.materials import Material
 from modelgen.devices.parameter import Needs
 from modelgen.measurements.dataset import BiasRange, Dataset, Kind
@@ -35,5 +37,5 @@ def only_knee_shows_saturation(datasets: Sequence[Dataset], bias_range: BiasRang
         return False
     corner = bias_range.vbe[1] - bias_range.vce[0]
     sweeps = [sweep for dataset in datasets for sweep in dataset.of_kind(Kind.ACTIVE_S, Kind.SATURATED_S)]
-    reached = [vbc for sweep in sweeps for vbc in sweep.vbc[bias_range.holds(sweep)]]
+    reached = [vbc for sweep in sweeps for vbc in sweep.vbc[np.isfinite(sweep.vbc)]]
     return bool(reached) and corner > bias_range.vbe[1] / 2 and bool(max(reached) < corner - SATURATION_GAP)
