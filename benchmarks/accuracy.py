@@ -24,6 +24,7 @@ from held_out import family_without, fit_half_of_the_biases, instance_arguments,
 from shared_data import DATA, ROOT, device, referee
 
 from modelgen.api import build, generate
+from modelgen.extraction.plan import make_plan
 from modelgen.measurements.scoring import FIGURES
 from modelgen.pipeline.choices import Choices
 from modelgen.pipeline.extract import fit_models, plan_for
@@ -90,7 +91,7 @@ def probes(folder: Path, parts: list[str]) -> None:
     recipe = load_recipe(ROOT / "models/npn13g2l/recipe.toml")
     plan = plan_for(recipe, Choices(models=("vbic", "hbt")))
     corrected = tuple(replace(dataset, probe=dataset.measured_probe) for dataset in plan.request.datasets)
-    parameters = fit_models(recipe, replace(plan, request=replace(plan.request, datasets=corrected)))
+    parameters = fit_models(recipe, make_plan(replace(plan.request, datasets=corrected)))
     generate(parameters, folder)
     print(corrected[0].probe, {name: parameters.models["hbt"].values[name] for name in ("rbx", "rcx", "re")})
     for key in (key for key in KEYS if "npn13g2l" in key):

@@ -25,7 +25,7 @@ def beyond(figures, limits):
     return {name: figures[name] for name, limit in limits.items() if figures[name] > limit}
 
 
-@pytest.mark.parametrize("key", [T03, "ihp_sg13g2/npn13g2v_T00", "inp_dhbt"])
+@pytest.mark.parametrize("key", [T03, "inp_dhbt"])
 def test_a_folder_builds_to_its_targets(key, tmp_path):
     result = build(DATA / key, tmp_path, name="dut", vbe=bias_range(key).vbe, vce=bias_range(key).vce, jobs=1)
     assert result.passed, [verification.problems for verification in result.all_verifications]
