@@ -225,6 +225,13 @@ class Continued(Netlist):
         first = self.block is not self.top and not self.block.defaults
         self.assign(words, self.block.defaults if first else None)
 
+    def subcircuit(self, rest):
+        self.define(rest[0], re.fullmatch(r"\((.*)\)", " ".join(rest[1:]))[1].split())
+
+    def card(self, rest):
+        (name, kind), assignments = split(rest)
+        put(self.block.models, name, (kind, assignments))
+
 
 class Spectre(Continued):
     COMMENT = "//"
@@ -244,14 +251,13 @@ class Spectre(Continued):
             return
         assert self.language or head == "endlibrary"
         if head == "subckt":
-            self.define(rest[0], re.fullmatch(r"\((.*)\)", " ".join(rest[1:]))[1].split())
+            self.subcircuit(rest)
         elif head == "ends":
             self.close(*rest)
         elif head == "parameters":
             self.parameters(rest)
         elif head == "model":
-            (name, kind), assignments = split(rest)
-            put(self.block.models, name, (kind, assignments))
+            self.card(rest)
         elif head in ("include", "ahdl_include"):
             (self.load if head == "include" else self.load_module)(self.folder / rest[0].strip('"'))
         elif head in ("statistics", "process", "mismatch", "}"):
@@ -287,14 +293,13 @@ class Ads(Continued):
     def statement(self, words):
         head, rest = words[0], words[1:]
         if head == "define":
-            self.define(rest[0], re.fullmatch(r"\((.*)\)", " ".join(rest[1:]))[1].split())
+            self.subcircuit(rest)
         elif head == "end":
             self.close(*rest)
         elif head == "parameters":
             self.parameters(rest)
         elif head == "model":
-            (name, kind), assignments = split(rest)
-            put(self.block.models, name, (kind, assignments))
+            self.card(rest)
         elif head == "#load":
             self.load_module(self.folder / re.fullmatch(r'"veriloga", "(.*)";', " ".join(rest))[1])
         elif head == "#include":
