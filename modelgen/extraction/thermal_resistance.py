@@ -37,6 +37,8 @@ def thermal_resistance(dataset: Dataset) -> Estimate | None:
 
     None if the data has no output curves, or nothing at a second temperature to calibrate them with.
     """
+    if len(dataset.temperatures) < 2:
+        return None
     for thermometer in THERMOMETERS:
         families = _families(dataset, thermometer)
         for method, values in (

@@ -6,6 +6,7 @@ types on standard input and output.
 """
 
 import ctypes
+import gc
 import os
 import pickle
 import re
@@ -60,6 +61,8 @@ def open_simulator(candidates: list[str]) -> Any:
 
     simulator = Simulator()
     simulator.exec_command("set num_threads=1")
+    for c_type in ("char[]", "char *[]"):  # loading a circuit needs them, and each fork would parse them anew
+        ffi.typeof(c_type)
     return simulator
 
 
@@ -204,6 +207,7 @@ def serve(candidates: list[str]) -> None:
     except Exception as error:
         send(replies, f"{error}")
         return
+    gc.freeze()  # a collection in a fork would copy every page that it visits
     send(replies, simulator.ngspice_version or 0)
     while size := requests.read(8):
         send(replies, run_deck(simulator, *pickle.loads(requests.read(int.from_bytes(size)))))

@@ -35,19 +35,23 @@ class Run:
     failure: str | None  # "time limit", "crash" or "refused" if the netlist did not run to its end
 
 
-def compile_module(source: str, name: str = "module.va") -> bytes:
-    """Return the OSDI library compiled from a self-contained Verilog-A source. `name` is for messages."""
+def compile_module(source: str, name: str = "module.va", optimise: bool = True) -> bytes:
+    """Return the OSDI library compiled from a self-contained Verilog-A source. `name` is for messages.
+
+    Optimising takes five times as long, which a few hundred operating points do not repay.
+    """
     try:
-        return _compiled(source)
+        return _compiled(source, optimise)
     except CompileError as error:
         raise CompileError(error.cause, name) from None
 
 
 @lru_cache(maxsize=8)
-def _compiled(source: str) -> bytes:
+def _compiled(source: str, optimise: bool) -> bytes:
     with tempfile.TemporaryDirectory(prefix="modelgen-") as folder:
         Path(folder, "module.va").write_text(source, encoding="utf-8")
-        status, log = _call([_package().OPENVAF_CMD, "module.va", "-o", "module.osdi"], folder, COMPILE_TIME_LIMIT)
+        command = [_package().OPENVAF_CMD, "module.va", "-O", "3" if optimise else "0", "-o", "module.osdi"]
+        status, log = _call(command, folder, COMPILE_TIME_LIMIT)
         if status == 0:
             return Path(folder, "module.osdi").read_bytes()
     if sys.platform == "linux" and shutil.which("ld") is None:

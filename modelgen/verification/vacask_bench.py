@@ -55,7 +55,8 @@ class VacaskDevice:
 
 def verilog_a_device(source: str, module: str, params: Mapping[str, float] | None = None) -> VacaskDevice:
     """Compile the text of a module. `params` may hold any of its parameters, such as selft, dtemp, mult or nx."""
-    return VacaskDevice(module, dict(params or {}), "module.osdi", vacask.compile_module(source, f"{module}.va"))
+    compiled = vacask.compile_module(source, f"{module}.va", optimise=False)
+    return VacaskDevice(module, dict(params or {}), "module.osdi", compiled)
 
 
 def vbic13_device(
