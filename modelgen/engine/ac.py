@@ -3,6 +3,7 @@
 import numpy as np
 
 from modelgen.engine.circuit import Biases, Circuit
+from modelgen.engine.graph import single
 from modelgen.physics import Complexes, Floats, Indices
 
 PORTS = 2
@@ -35,7 +36,7 @@ class SmallSignal:
         """
         graph = self._circuit.graph
         by_unknown, entries = graph.linear_slopes.by_parameter(self._inputs, self._circuit.values, columns, size)
-        entries += by_unknown.astype(np.float32) @ shift
+        entries = single(entries + single(by_unknown) @ shift)
         left = (weight @ self._response(self._matrix.swapaxes(-1, -2)).swapaxes(-1, -2)).astype(np.complex64)
         right = (self._right @ weight).swapaxes(-1, -2).astype(np.complex64)
         rows, cols = np.concatenate([graph.conductance_places, graph.capacitance_places], axis=1).astype(int)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from modelgen.engine.circuit import Biases, Circuit
-from modelgen.engine.graph import BASE, COLLECTOR
+from modelgen.engine.graph import BASE, COLLECTOR, single
 from modelgen.physics import Floats, Indices, Mask
 
 JUNCTION_STEP = 0.06  # V
@@ -140,4 +140,4 @@ def sensitivities(circuit: Circuit, biases: Biases, unknowns: Floats, columns: I
     slopes[:, COLLECTOR] = 0.0
     jacobian = _pinned(conductance, biases.drive)
     inverse = _solve_each(jacobian, np.tile(-np.eye(unknowns.shape[1]), (len(jacobian), 1, 1)))
-    return (inverse @ slopes).astype(np.float32)
+    return single(inverse @ slopes)

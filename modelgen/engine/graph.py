@@ -20,10 +20,16 @@ from modelgen.physics import Floats, Indices
 BASE, COLLECTOR = 0, 1
 BATCH = 8  # points are padded to a multiple of this, since each new count costs a compilation
 GMIN = 1e-15
+NEGLIGIBLE = 1e-24  # in SI units; the slope of an attofarad is a million times as large
 _SYMBOLIC = {
     "exp": ca.exp, "ln": ca.log, "sqrt": ca.sqrt, "tanh": ca.tanh, "abs": ca.fabs, "min": ca.fmin, "max": ca.fmax,
     "if": lambda test, yes, no: ca.if_else(ca.SX(test), yes, no),
 }  # fmt: skip
+
+
+def single(array: Floats) -> Floats:
+    """Return single precision, without the values whose products would be subnormal and ten times slower."""
+    return np.where(np.abs(array) < NEGLIGIBLE, 0.0, array).astype(np.float32)
 
 
 class Kernel:
@@ -63,7 +69,7 @@ class Kernel:
         position[columns] = np.arange(len(columns))
         rows, places = self._places[1][0], position[self._places[1][1]]
         wanted = places >= 0
-        scaled = (second[:, wanted] * size[places[wanted]]).astype(np.float32)
+        scaled = single(second[:, wanted] * size[places[wanted]])
         slopes = _dense(scaled, np.array([rows[wanted], places[wanted]]), (self._shapes[1][0], len(columns)))
         return _dense(first, self._places[0], self._shapes[0]), slopes
 
@@ -134,7 +140,7 @@ class Graph:
     @cached_property
     def linear(self) -> Kernel:
         """dI/du and dQ/du."""
-        return Kernel(self._inputs, self._p, [self._conductance, self._capacitance])
+        return Kernel(self._inputs, self._p, ca.cse([self._conductance, self._capacitance]))
 
     @cached_property
     def linear_slopes(self) -> Kernel:

@@ -36,6 +36,8 @@ def _end_with_parent() -> None:
 def run_tasks(tasks: Sequence[Callable[[], T]], jobs: int | None = None) -> list[T]:
     """Return the results in order. Put the longest task first."""
     count = min(jobs or core_count(), len(tasks))
+    if jobs is None and 1 < count == len(tasks) - 1:  # queued, the last task would run with the other cores idle
+        count += 1
     if count <= 1 or sys.platform != "linux" or multiprocessing.current_process().daemon:
         return [_single_threaded(task) for task in tasks]
     with ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _end_with_parent) as pool:
