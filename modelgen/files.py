@@ -1,6 +1,7 @@
 """Write output so that an interruption never leaves a file half done."""
 
 import errno
+import hashlib
 import os
 import shutil
 import tempfile
@@ -12,6 +13,18 @@ from modelgen.errors import InputError
 
 def as_bytes(content: str | bytes) -> bytes:
     return content.encode() if isinstance(content, str) else content
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def file_digest(path: Path) -> str:
+    """Return the SHA-256, or an empty text if there is no such file."""
+    if not path.is_file():
+        return ""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def write_files(folder: Path, files: Mapping[str, str | bytes]) -> None:

@@ -12,9 +12,15 @@ Indices = NDArray[np.int64]
 BOLTZMANN = 1.380662e-23
 CHARGE = 1.602189e-19
 ZERO_CELSIUS = 273.15
+ROOM_TEMPERATURE = 300.15
 Z0 = 50.0
 
 
 def thermal_voltage(temperature: float) -> float:
     """Return kT/q in volts at a temperature in kelvin."""
     return BOLTZMANN * temperature / CHARGE
+
+
+def from_room(temperature: float) -> float:
+    """Return the distance from 27 C, by which one of several measured temperatures becomes the reference."""
+    return abs(temperature - ROOM_TEMPERATURE)

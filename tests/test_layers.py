@@ -5,9 +5,9 @@ import ast
 from shared_data import ROOT
 
 LAYERS = [
-    "version", "errors", "physics", "resources", "files", "measurements", "devices", "engine", "extraction", "emit",
-    "simulators", "verification", "example", "report", "release", "recipe", "pipeline", "batch", "api", "cli",
-    "__main__",
+    "version", "errors", "physics", "text", "resources", "files", "measurements", "devices", "engine",
+    "extraction", "emit", "simulators", "verification", "example", "report", "release", "recipe", "pipeline",
+    "batch", "api", "cli", "__main__",
 ]  # fmt: skip
 
 

@@ -1,6 +1,5 @@
 """What is known of one die, and how a later run tells that it still holds."""
 
-import hashlib
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -10,7 +9,7 @@ from typing import Literal
 from pydantic import TypeAdapter, ValidationError
 
 from modelgen.extraction.statistics_table import TABLE_NAME
-from modelgen.files import write_files
+from modelgen.files import digest, file_digest, write_files
 from modelgen.measurements.discovery import list_files
 from modelgen.recipe.schema import Recipe
 
@@ -51,13 +50,6 @@ class Record:
 _ADAPTER = TypeAdapter(Record)
 
 
-def file_digest(path: Path) -> str:
-    if not path.is_file():
-        return "missing"
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
-
-
 def input_digest(recipe: Recipe, settings: Iterable[object]) -> str:
     """Digest the recipe, the settings and the content of every file that a build could read."""
     table = recipe.dies_path
@@ -67,7 +59,7 @@ def input_digest(recipe: Recipe, settings: Iterable[object]) -> str:
         paths += [path for path, _ in list_files(roots, structure.exclude, [])]
         paths += [*options.dummies.values(), options.bias_table]
     files = [(str(path), file_digest(path)) for path in paths if path is not None]
-    return hashlib.sha256(json.dumps([repr(recipe), list(map(repr, settings)), files]).encode()).hexdigest()
+    return digest(json.dumps([repr(recipe), list(map(repr, settings)), files]).encode())
 
 
 def save(folder: Path, record: Record) -> None:
@@ -80,5 +72,5 @@ def load_current(folder: Path, inputs: str) -> Record | None:
         record = _ADAPTER.validate_python(json.loads((folder / RECORD_NAME).read_bytes()))
     except (OSError, ValueError, ValidationError):
         return None
-    intact = all(file_digest(folder / name) == digest for name, digest in record.outputs.items())
+    intact = all(file_digest(folder / name) == sha for name, sha in record.outputs.items())
     return record if intact and record.inputs == inputs else None

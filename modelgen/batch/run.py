@@ -14,7 +14,7 @@ from modelgen.batch.workers import Failure, Runner, dask_runner, local_runner
 from modelgen.errors import InputError
 from modelgen.extraction.statistics_table import FACTOR, TABLE_NAME
 from modelgen.files import write_files
-from modelgen.pipeline.extract import Choices, Progress, Span, check_output, silent
+from modelgen.pipeline.choices import Choices, Progress, Span, check_output, silent
 from modelgen.pipeline.workers import core_count
 from modelgen.recipe.loading import load_recipe
 from modelgen.report.batch import batch_page

@@ -6,15 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from modelgen.batch.dies import BUILDS, Die, recipe_text
-from modelgen.batch.records import RECORD_NAME, Comparison, Record, file_digest, input_digest, load_current, save
+from modelgen.batch.records import RECORD_NAME, Comparison, Record, input_digest, load_current, save
 from modelgen.devices.parameter_file import read_parameters
 from modelgen.devices.registry import MODELS
 from modelgen.engine.merit import Conditions, conditions_for, figures_of_merit
 from modelgen.errors import ExtractionError
 from modelgen.extraction.statistics_fit import fit_factors
-from modelgen.files import write_files
+from modelgen.files import file_digest, write_files
 from modelgen.pipeline.build import build
-from modelgen.pipeline.extract import Choices
+from modelgen.pipeline.choices import Choices
 from modelgen.recipe.loading import USUAL_NAME, load_datasets, load_recipe
 from modelgen.report.content import Build
 from modelgen.simulators.ngspice import LIBRARY_VARIABLE

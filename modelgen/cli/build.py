@@ -1,7 +1,6 @@
 """Extract the models from measurements, write their files, and verify them in ngspice."""
 
 import argparse
-import sys
 
 from modelgen.cli.options import add_extraction_arguments, extraction_options
 
@@ -17,5 +16,5 @@ def run(arguments: argparse.Namespace) -> int:
     from modelgen.report.terminal import closing_table
 
     result = build(arguments.input, arguments.out, **options)
-    print(closing_table(result, arguments.out / "report.html", sys.stdout.encoding or "utf-8"))
+    print(closing_table(result, arguments.out / "report.html"))
     return 0 if result.passed else 1

@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import sys
 from pathlib import Path
 
 
@@ -20,6 +19,5 @@ def run(arguments: argparse.Namespace) -> int:
         text = json.dumps({"format_version": 1, "structures": [describe(dataset) for dataset in datasets]}, indent=2)
     else:
         text = "\n\n".join(map(format_summary, datasets))
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "replace").decode(encoding))
+    print(text)
     return 0

@@ -54,6 +54,5 @@ def run(arguments: argparse.Namespace) -> int:
         checks=not arguments.fit_only,
         progress=lambda step: print(f"{step} ...", file=sys.stderr, flush=True),
     )
-    encoding = sys.stdout.encoding or "utf-8"
-    print("\n\n".join(map(summary, verifications)).encode(encoding, "replace").decode(encoding))
+    print(*map(summary, verifications), sep="\n\n")
     return 0 if all(verification.passed for verification in verifications) else 1

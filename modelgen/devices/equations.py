@@ -113,6 +113,10 @@ class Equations:
     def body(self) -> list[Definition]:
         return [definition for part in self.stages for definition in part.body]
 
+    def is_electrical(self, node: str) -> bool:
+        """The other nodes carry a temperature or a signal, which a pnp does not mirror."""
+        return self.nodes.get(node) != GROUND
+
     def without(self, zeros: Iterable[str], decided: Mapping[str, Expression] | None = None) -> "Equations":
         """Return the equations that remain when these parameters are zero, without unused definitions.
 

@@ -1,12 +1,12 @@
 """Extracted values, with where each came from: the content of parameters.json."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from modelgen.devices.geometry import Sizing, instance_values, step_values
 from modelgen.devices.registry import MODELS
 from modelgen.devices.statistics import Statistics
-from modelgen.measurements.dataset import BiasRange, Geometry, Polarity
+from modelgen.measurements.dataset import BiasRange, Dataset, Geometry, Polarity
 
 
 class Origin(StrEnum):
@@ -60,3 +60,10 @@ class ParameterSet:
     def instance(self, model: str, geometry: Geometry | None = None, mult: float = 1.0) -> dict[str, float]:
         """Return one model's parameter values for `mult` transistors of one size."""
         return instance_values(MODELS[model], self.models[model].values, step_values(self.sizing, geometry), mult)
+
+
+def declared_range(parameters: ParameterSet, model: str, dataset: Dataset) -> BiasRange:
+    """Return where a model is valid on one structure: its power limit grows with size and copies."""
+    limit = parameters.models[model].max_power
+    cooling = parameters.sizing.cooling(dataset.geometry) if parameters.sizing else 1.0
+    return replace(parameters.bias_range, max_power=limit and limit * cooling * dataset.copies)

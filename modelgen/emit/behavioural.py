@@ -102,11 +102,8 @@ def behaviour(
     forward |= {name: start_vbe for name in equations.junctions if equations.nodes[equations.probes[name][1]] == "e"}
     at_start = evaluate_definitions(body, (), dict(nominal) | forward | {"tamb": tnom, "tref": tnom})
 
-    def electrical(node: str) -> bool:
-        return equations.nodes.get(node) != GROUND
-
     def signed(formula: Expression, node: str) -> Expression:
-        return Call("neg", (formula,)) if sign < 0 and electrical(node) else formula
+        return Call("neg", (formula,)) if sign < 0 and equations.is_electrical(node) else formula
 
     # A lead's current is read at its inductor, whose branch ngspice solves for anyway.
     scope: dict[str, Expression] = {name: signed(_voltage(*pair), pair[0]) for name, pair in equations.probes.items()}
@@ -146,7 +143,7 @@ def behaviour(
             scope[name] = substitute(parse("min(max(x, -1), 1.01)"), {"x": scope[name]})
 
     def written(formula: Expression, node: str, scale: float = 1.0) -> str:
-        counted = Call("*", ("mult", formula)) if electrical(node) or node == THERMAL else formula
+        counted = Call("*", ("mult", formula)) if equations.is_electrical(node) or node == THERMAL else formula
         return text(signed(Call("*", (scale, counted)), node))
 
     currents, charges, capacitors = [], [], []

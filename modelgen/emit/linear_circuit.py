@@ -4,11 +4,10 @@ import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from modelgen.emit.rendering import render
 from modelgen.errors import ExtractionError
 from modelgen.physics import Z0, Complexes, Floats
-from modelgen.resources import resource_folder
 from modelgen.version import __version__
 
 LARGEST_RESISTANCE = 1e12  # ohm; a smaller conductance is left out
@@ -58,13 +57,8 @@ def linear_subcircuit(name: str, values: Mapping[str, float], remarks: Sequence[
         for element in elements:
             shunt(element, first, second)
     gm0, tau1, tau2 = (values.get(element, 0.0) for element in ("gm0", "tau1", "tau2"))
-    environment = Environment(
-        loader=FileSystemLoader(resource_folder("templates")),
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        keep_trailing_newline=True,
-    )
-    return environment.get_template("ngspice/linear_circuit.lib.j2").render(
+    return render(
+        "ngspice/linear_circuit.lib.j2",
         name=name,
         version=__version__,
         remarks=_comments(remarks),

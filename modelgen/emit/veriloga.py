@@ -63,22 +63,22 @@ def module(parameters: ParameterSet) -> str:
         replace(s, body=tuple(replace(d, value=substitute(d.value, rename)) for d in s.body)) for s in equations.stages
     ]
 
-    def electrical(node: str) -> bool:
-        return equations.nodes.get(node) != GROUND
-
     def access(start: str, end: str, flow: bool) -> str:
         kind = ("Temp", "Pwr") if start == THERMAL else ("V", "I")
         return f"{kind[flow]}({start}{'' if end == GROUND else ', ' + end})"
 
     def write(formula: Expression, node: str) -> str:
-        factors = ["type", "mult"] if electrical(node) else ["mult"] * (node == THERMAL)
+        factors = ["type", "mult"] if equations.is_electrical(node) else ["mult"] * (node == THERMAL)
         return " * ".join([*factors, SYNTAX.write(substitute(formula, rename), 3 if factors else 0)])
 
     contributions = []
     for b in equations.branches:
         terms = [write(b.current, b.start)] * (b.current != 0) + [f"ddt({write(b.charge, b.start)})"] * (b.charge != 0)
         contributions += [f"{access(b.start, b.end, True)} <+ {term};" for term in terms]
-    probes = {name: "type * " * electrical(pair[0]) + access(*pair, False) for name, pair in equations.probes.items()}
+    probes = {
+        name: "type * " * equations.is_electrical(pair[0]) + access(*pair, False)
+        for name, pair in equations.probes.items()
+    }
     formulas = [d.value for d in equations.body] + [f for b in equations.branches for f in (b.current, b.charge)]
     used = {name for formula in formulas for name in names(formula)}
     return render(

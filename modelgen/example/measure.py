@@ -16,9 +16,10 @@ from modelgen.measurements.mdm_writer import format_mdm
 from modelgen.measurements.twoport import inverse, s_to_y, y_to_s
 from modelgen.physics import Complexes, Floats
 from modelgen.verification.bench import Bench
+from modelgen.verification.biases import solve_sweeps
 from modelgen.verification.device import DeviceUnderTest
 from modelgen.verification.results import SimulatedSweep
-from modelgen.verification.two_port import simulate_sweep
+from modelgen.verification.two_port import TwoPort
 
 REMARK = "Simulated, not measured"
 CURRENT_FLOOR = 1e-9  # A of noise per unit of relative noise
@@ -115,10 +116,10 @@ def simulate_measurements(
     with tempfile.TemporaryDirectory(prefix="modelgen-") as scratch:
         library = Path(scratch, "device.lib")
         library.write_text(ngspice.library(replace(parameters, models={model: parameters.models[model]})))
-        bench = Bench(DeviceUnderTest(library, f"{parameters.name}_{model}"))
+        port = TwoPort(Bench(DeviceUnderTest(library, f"{parameters.name}_{model}")), parameters.polarity)
 
         def instrument(sweep: Sweep) -> SimulatedSweep:
-            return simulate_sweep(bench, sweep, polarity=parameters.polarity)
+            return solve_sweeps(port.solve, [sweep])[0]
 
         sweeps = measure(instrument, parameters.bias_range, parameters.tnom, parameters.max_frequency)
         for kelvin in temperatures:

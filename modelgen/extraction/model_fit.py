@@ -10,7 +10,6 @@ from modelgen.devices.parameter_set import ModelValues, Origin, Value
 from modelgen.devices.registry import MODELS
 from modelgen.errors import ExtractionError
 from modelgen.extraction.balance import cost_under, rebalanced
-from modelgen.extraction.coverage import only_knee_shows_saturation
 from modelgen.extraction.joint_fit import DC_NEEDS, JointFit
 from modelgen.extraction.observations import observe
 from modelgen.extraction.optimizer import NOISE_FLOOR, Optimum
@@ -91,7 +90,7 @@ def structures(plan: Plan, model: Model, max_power: float | None, rf: bool) -> l
     weights = {
         name: request.weights.get(name, 1.0) / usual for name, usual in zip(FIGURES, model.coarseness, strict=True)
     }
-    if model.self_heating and only_knee_shows_saturation(request.datasets, request.bias_range):
+    if model.self_heating and plan.knee_only:
         weights["saturation"] = KNEE_EMPHASIS  # the DC knee is then the only evidence of the collector's resistance
     return [
         Structure(

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modelgen.engine.circuit import Biases
-from modelgen.extraction.thinning import bias_counts, evenly, thinned
+from modelgen.extraction.thinning import bias_counts, scattered, thinned
 from modelgen.measurements.dataset import BiasRange, Dataset, Drive, Kind, Sweep
 from modelgen.measurements.scoring import SpotBand, s_scale, scored_points, sound_frequencies, spot_band
 from modelgen.measurements.twoport import s_to_y, spot_ft_fmax
@@ -213,7 +213,7 @@ def _capacitances(found: _Collector, dataset: Dataset, rf: bool) -> Capacitances
     entries, measured = [], []
     for curve in dataset.capacitances if rf else ():
         usable = np.flatnonzero((curve.voltage <= 0.5) & (curve.capacitance > 0))
-        usable = usable[evenly(len(usable), MOST_POINTS["cold"])]
+        usable = usable[scattered(len(usable), MOST_POINTS["cold"])]
         voltage, zero = curve.voltage[usable], np.zeros(len(usable))
         vbe, vce = (voltage, voltage) if curve.junction == "be" else (zero, -voltage)
         found.biases.append(Biases(zero.astype(int), vbe, vce, zero, zero, zero, zero + curve.temperature))

@@ -9,7 +9,7 @@ from modelgen.devices.geometry import DIMENSIONS, Sizing
 from modelgen.devices.materials import MATERIALS, Material
 from modelgen.devices.parameter import Needs
 from modelgen.errors import ExtractionError, InputError
-from modelgen.extraction.coverage import covered_needs
+from modelgen.extraction.coverage import covered_needs, only_knee_shows_saturation
 from modelgen.extraction.equivalent_cbc import equivalent_cbc
 from modelgen.extraction.layout_resistance import layout_resistances
 from modelgen.extraction.material_inference import infer_material
@@ -18,6 +18,7 @@ from modelgen.extraction.olavsbraten.sequence import DirectExtraction, extract_d
 from modelgen.extraction.request import Request
 from modelgen.measurements.dataset import Dataset, Kind
 from modelgen.measurements.scoring import scored_points
+from modelgen.physics import from_room
 
 FEWEST_POINTS = 4
 
@@ -31,6 +32,7 @@ class Plan:
     sizing: Sizing | None
     needs: set[Needs]
     direct: DirectExtraction
+    knee_only: bool  # nothing but the DC knee shows saturation
 
 
 def make_plan(request: Request) -> Plan:
@@ -47,7 +49,7 @@ def make_plan(request: Request) -> Plan:
             )
     reference = max(datasets, key=lambda dataset: len({sweep.kind for sweep in dataset.sweeps}))
     forward = reference.of_kind(Kind.GUMMEL, Kind.OUTPUT) or reference.sweeps
-    tnom = min({sweep.temperature for sweep in forward}, key=lambda t: abs(t - 300))
+    tnom = min({sweep.temperature for sweep in forward}, key=from_room)
     if request.material is None:
         material, note = infer_material(reference, tnom, bias_range)
     else:
@@ -66,7 +68,8 @@ def make_plan(request: Request) -> Plan:
         pairs = ", ".join(f"{name} {layout[name]:.3g} ohm against {direct.values[name]:.3g}" for name in layout)
         step = StepResult("14. Resistances from the layout", layout, f"Layout against the direct steps: {pairs}.")
         direct.results[step.name] = step
-    return Plan(request, tnom, material, note, _sizing(request), covered_needs(datasets, bias_range, material), direct)
+    needs, knee_only = covered_needs(datasets, bias_range, material), only_knee_shows_saturation(datasets, bias_range)
+    return Plan(request, tnom, material, note, _sizing(request), needs, direct, knee_only)
 
 
 def _layout(request: Request, reference: Dataset) -> dict[str, float]:

@@ -8,7 +8,6 @@ from dataclasses import replace
 from modelgen.devices.geometry import share_table, size_factors, step_values
 from modelgen.devices.parameter import Model, Needs, Parameter
 from modelgen.errors import InputError
-from modelgen.extraction.coverage import only_knee_shows_saturation
 from modelgen.extraction.joint_fit import JointFit
 from modelgen.extraction.olavsbraten.priors import assumed_card
 from modelgen.extraction.plan import Plan
@@ -20,9 +19,7 @@ STORAGE_OVER_TRANSIT = 5.0
 
 def assumes_storage(plan: Plan, model: Model) -> bool:
     """No data then shows the reverse transit time, and a fit would drop it or drive it anywhere."""
-    request = plan.request
-    constrained = "tr" in request.constraints.get(model.name, {})
-    return model.self_heating and not constrained and only_knee_shows_saturation(request.datasets, request.bias_range)
+    return model.self_heating and plan.knee_only and "tr" not in plan.request.constraints.get(model.name, {})
 
 
 def start_fit(plan: Plan, model: Model) -> tuple[JointFit, set[str], set[str]]:

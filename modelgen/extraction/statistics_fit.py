@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from modelgen.devices.geometry import step_values
-from modelgen.devices.parameter_set import ParameterSet
+from modelgen.devices.parameter_set import ParameterSet, declared_range
 from modelgen.devices.registry import MODELS
 from modelgen.devices.statistics import QUANTITIES, powers
 from modelgen.errors import ExtractionError
@@ -42,12 +42,10 @@ class DieFactors:
 def _structures(
     reference: ParameterSet, model: str, datasets: Sequence[Dataset], weights: Mapping[str, float]
 ) -> list[Structure]:
-    limit, sizing = reference.models[model].max_power, reference.sizing
     found = []
     for dataset in datasets:
-        power = limit and limit * dataset.copies * (sizing.cooling(dataset.geometry) if sizing else 1.0)
-        seen = observe(dataset, replace(reference.bias_range, max_power=power), weights)
-        found.append(Structure(seen, step_values(sizing, dataset.geometry), dataset.copies))
+        seen = observe(dataset, declared_range(reference, model, dataset), weights)
+        found.append(Structure(seen, step_values(reference.sizing, dataset.geometry), dataset.copies))
     return found
 
 

@@ -9,7 +9,7 @@ from modelgen.measurements.scoring import sound_frequencies
 from modelgen.physics import Floats, Indices, Mask
 
 
-def evenly(count: int, most: int) -> Indices:
+def scattered(count: int, most: int) -> Indices:
     """Pick by the golden ratio, which never falls into step with a sweep's own period."""
     return np.sort(np.argsort(np.arange(count) * 0.6180339887 % 1.0, kind="stable")[:most])
 
@@ -18,7 +18,7 @@ def thinned(parts: list[tuple[Sweep, Mask]], most: int) -> Iterator[Sweep]:
     """Keep about `most` of the marked points per temperature, each sweep its share."""
     temperatures = len({sweep.temperature for sweep, _ in parts})
     keep = np.zeros(sum(int(mask.sum()) for _, mask in parts), dtype=bool)
-    keep[evenly(len(keep), int(most * temperatures**0.5))] = True
+    keep[scattered(len(keep), int(most * temperatures**0.5))] = True
     start = 0
     for sweep, mask in parts:
         marked = np.flatnonzero(mask)
@@ -69,7 +69,7 @@ def bias_counts(sweeps: Sequence[Sweep], most: int, keep_tops: bool) -> list[Flo
     most = int(most * len({sweep.temperature for sweep in sweeps}) ** 0.5)
     counts = np.zeros(sum(map(len, sweeps)))
     tops = np.flatnonzero(np.concatenate([_curve_tops(sweep) for sweep in sweeps]) & keep_tops)
-    tops = tops[evenly(len(tops), most // 4)]
+    tops = tops[scattered(len(tops), most // 4)]
     inner = np.setdiff1d(np.arange(len(counts)), tops)
     chosen, sizes = representatives(np.concatenate([_features(sweep) for sweep in sweeps])[inner], most - len(tops))
     counts[tops], counts[inner[chosen]] = 1, sizes

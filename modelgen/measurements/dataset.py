@@ -124,6 +124,10 @@ class ProbeResistance:
     collector: float = 0.0
     emitter: float = 0.0
 
+    def per_copy(self, copies: int) -> "ProbeResistance":
+        """Return what each of several equal transistors sees, when they share the probes."""
+        return ProbeResistance(copies * self.base, copies * self.collector, copies * self.emitter)
+
 
 @dataclass(frozen=True, eq=False)
 class Dataset:

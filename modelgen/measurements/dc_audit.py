@@ -3,8 +3,9 @@
 import numpy as np
 
 from modelgen.measurements.dataset import Drive, Finding, Kind, Sweep
-from modelgen.measurements.record import Record, count, groups
+from modelgen.measurements.record import Record, groups
 from modelgen.physics import Floats, Indices, Mask, thermal_voltage
+from modelgen.text import count
 
 AT_LIMIT = 0.995
 OPEN_BASE = 1e-7  # A; under this, leakage and not the source sets the base

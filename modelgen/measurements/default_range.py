@@ -8,7 +8,7 @@ from modelgen.errors import InputError
 from modelgen.measurements.dataset import BiasRange, Dataset, Drive, Kind, Sweep
 from modelgen.measurements.scoring import spot_band
 from modelgen.measurements.twoport import s_to_y, spot_ft_fmax
-from modelgen.physics import Floats
+from modelgen.physics import Floats, from_room
 
 CURRENT_SPAN = 3e-4  # lowest collector current over the highest
 LOWEST_VCE = 0.4  # V
@@ -46,7 +46,7 @@ def _range_of(dataset: Dataset) -> BiasRange:
 
 
 def _vbe_range(dataset: Dataset, sweeps: Sequence[Sweep]) -> tuple[float, float]:
-    nominal = min(dataset.temperatures, key=lambda t: abs(t - 300))
+    nominal = min(dataset.temperatures, key=from_room)
     gummels = [s.select(s.ic_ok & (s.vbc < 0.05)) for s in sweeps if s.kind is Kind.GUMMEL and s.temperature == nominal]
     if sum(map(len, gummels)) < 4:
         vbe = _column(sweeps, "vbe")

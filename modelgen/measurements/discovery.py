@@ -11,8 +11,9 @@ from modelgen.measurements.dataset import Finding
 from modelgen.measurements.options import ReadOptions
 from modelgen.measurements.readers.bias_table import BiasTable
 from modelgen.measurements.readers.formats import BiasTableFile, read_file, read_named_bias_table
-from modelgen.measurements.record import MAX_DC_POINTS, MAX_FILES, MAX_MATRICES, Record, UnrelatedFile, count
+from modelgen.measurements.record import MAX_DC_POINTS, MAX_FILES, MAX_MATRICES, Record, UnrelatedFile
 from modelgen.measurements.stated_bias import complete_bias
+from modelgen.text import count
 
 OUTPUT_MARKS = ("parameters.json", "verification.json", "manifest.xml", "small_signal.json", "batch.json")
 

@@ -69,8 +69,3 @@ def groups(labels: Indices | Floats) -> list[Indices]:
     """Return the indices that share each label, in order of label, in n log n time."""
     order = np.argsort(labels, kind="stable")
     return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if len(order) else []
-
-
-def count(number: int, noun: str) -> str:
-    plural = noun[:-1] + "ies" if noun.endswith("cy") else noun + ("es" if noun.endswith("s") else "s")
-    return f"{number} {noun if number == 1 else plural}"

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from modelgen.measurements.dataset import Finding, Sweep
-from modelgen.measurements.record import Record, count
-from modelgen.measurements.temperature import summarise
+from modelgen.measurements.record import Record
 from modelgen.measurements.twoport import s_to_y
 from modelgen.physics import Complexes, Floats, Mask
+from modelgen.text import count, short_list
 
 DEAD_POWER = 0.05  # sum of |S|^2; a transistor reflects or amplifies, so its sum is near 1 or above
 STALE = 0.03
@@ -64,7 +64,7 @@ def mark_erratic_frequencies(sweeps: list[Sweep], findings: list[Finding]) -> li
         if erratic.any():
             listed = ", ".join(f"{value / 1e9:g}" for value in frequency[erratic][:12])
             message = f"S11 or S22 leaves its smooth course at {listed} GHz whatever the bias: a fault of the set-up"
-            source = summarise([sweeps[index].source for index in members])
+            source = short_list([sweeps[index].source for index in members])
             findings.append(Finding(source, "erratic-frequency", "set aside", message))
             for index in members:
                 marked[index] = replace(sweeps[index], frequency_ok=~erratic)

@@ -12,11 +12,11 @@ from modelgen.measurements.dataset import Dummy, Finding, Kind
 from modelgen.measurements.deembedding import ROLES, deembed, needs_interpolation, on_grid, overlap
 from modelgen.measurements.dummies import NAME_THEM, as_dummy
 from modelgen.measurements.options import Method, ReadOptions, Role
-from modelgen.measurements.record import Record, count
+from modelgen.measurements.record import Record
 from modelgen.measurements.rf_audit import STALE, fixture_misfit
-from modelgen.measurements.temperature import summarise
 from modelgen.measurements.twoport import s_to_y
 from modelgen.physics import Complexes, Floats
+from modelgen.text import count, short_list
 
 
 def choose_method(records: list[Record], candidates: dict[Role, list[Record]], options: ReadOptions) -> Method:
@@ -103,7 +103,9 @@ def _deembedded(
             f"the dummies have another frequency grid and are interpolated from {frequency[0] / 1e9:g} to "
             f"{frequency[-1] / 1e9:g} GHz; {count(int((~inside).sum()), 'frequency')} outside that are dropped"
         )
-        findings.append(Finding(summarise([member.source for member in batch]), "frequency-grid", "corrected", message))
+        findings.append(
+            Finding(short_list([member.source for member in batch]), "frequency-grid", "corrected", message)
+        )
     if method == "line":
         fixtures = _line_sides(frequency, dummies["line"], options, findings)
     else:
@@ -148,7 +150,7 @@ def _as_stored(records: list[Record], declared: bool, findings: list[Finding]) -
         else:
             kept.append(replace(record, s=record.stored, stored=None))
     if kept:
-        source = summarise([record.source for record in kept])
+        source = short_list([record.source for record in kept])
         findings.append(Finding(source, "deembedding", "noted", "the lab's de-embedded S is used"))
     if kept and not declared:
         message = "only raw S, and no dummies to de-embed it as the other files are"
@@ -156,7 +158,7 @@ def _as_stored(records: list[Record], declared: bool, findings: list[Finding]) -
         return kept
     if raw and not declared:
         message = 'no dummies, so S is taken as already de-embedded. `deembedding = "none"` in a recipe confirms it'
-        findings.append(Finding(summarise([record.source for record in raw]), "deembedding", "assumed", message))
+        findings.append(Finding(short_list([record.source for record in raw]), "deembedding", "assumed", message))
     return kept + raw
 
 
@@ -216,7 +218,7 @@ def _check_capacitances(records: list[Record], findings: list[Finding]) -> None:
             "de-embedding leaves a negative capacitance: the dummies belong to another structure, or the data is "
             'de-embedded already. In that case put `deembedding = "none"` under [[structure]]'
         )
-        findings.append(Finding(summarise(negative), "over-deembedded", "noted", message))
+        findings.append(Finding(short_list(negative), "over-deembedded", "noted", message))
 
 
 def _without_duplicates(records: list[Record], findings: list[Finding]) -> list[Record]:

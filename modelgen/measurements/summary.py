@@ -8,9 +8,8 @@ import numpy as np
 
 from modelgen.measurements.dataset import Dataset, Finding, Sweep
 from modelgen.measurements.missing import missing_measurements
-from modelgen.measurements.record import count
-from modelgen.measurements.temperature import celsius, summarise
 from modelgen.physics import Complexes, Floats
+from modelgen.text import celsius, count, printable, short_list
 
 WIDTH = 118
 
@@ -69,11 +68,6 @@ def _sweep(sweep: Sweep) -> dict[str, Any]:
     return entry
 
 
-def printable(text: str) -> str:
-    """Keep a file's name or header from steering the terminal, or from ending a comment."""
-    return "".join(character if character.isprintable() else "?" for character in text)
-
-
 def _span(values: Floats, scale: float = 1.0) -> str:
     known = values[np.isfinite(values)] / scale
     if not len(known):
@@ -105,7 +99,7 @@ def finding_lines(findings: tuple[Finding, ...], action: str) -> list[str]:
     for finding in findings:
         if finding.action == action:
             sources.setdefault(finding.message, []).append(finding.source)
-    join = ", ".join if action == "passed over" else summarise
+    join = ", ".join if action == "passed over" else short_list
     return [printable(f"{join(names)}: {message}") for message, names in sources.items()]
 
 

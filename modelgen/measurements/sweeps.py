@@ -9,9 +9,9 @@ from modelgen.measurements import dc_audit
 from modelgen.measurements.bias import drive_of
 from modelgen.measurements.curves import STEADY, bias_families, classify_dc, classify_s, find_curves
 from modelgen.measurements.dataset import CapacitanceSweep, Drive, Finding, Kind, Sweep
-from modelgen.measurements.record import Record, count, groups
-from modelgen.measurements.temperature import summarise
+from modelgen.measurements.record import Record, groups
 from modelgen.physics import Floats, Indices
+from modelgen.text import count, short_list
 
 BIAS_TEE_LEAKAGE = 1e-8  # A; the currents beside S-parameters form no curve from which to read a noise floor
 
@@ -60,7 +60,7 @@ def merge_single_biases(records: list[Record]) -> list[Record]:
         names = {name for member in members for name in member.values}
         values = {name: np.concatenate([member.get(name) for member in members]) for name in names}
         s = np.concatenate([member.s for member in members if member.s is not None])
-        stacks.append(replace(members[0], source=summarise([member.source for member in members]), values=values, s=s))
+        stacks.append(replace(members[0], source=short_list([member.source for member in members]), values=values, s=s))
     return stacks
 
 
@@ -77,7 +77,7 @@ def merge_single_curves(sweeps: list[Sweep]) -> list[Sweep]:
         names = ("vbe", "vce", "vse", "ib", "ic", "ib_ok", "ic_ok", *(() if members[0].ie is None else ("ie",)))
         arrays: dict = {name: np.concatenate([getattr(member, name) for member in members]) for name in names}
         curve = np.concatenate([member.curve + number for number, member in enumerate(members)])
-        merged.append(replace(members[0], source=summarise([m.source for m in members]), curve=curve, **arrays))
+        merged.append(replace(members[0], source=short_list([m.source for m in members]), curve=curve, **arrays))
     return merged
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from modelgen.errors import InputError
 from modelgen.measurements.dataset import Finding
 from modelgen.measurements.record import Record, groups
-from modelgen.physics import ZERO_CELSIUS
+from modelgen.physics import ROOM_TEMPERATURE, ZERO_CELSIUS, from_room
+from modelgen.text import celsius, short_list
 
-DEFAULT = 27 + ZERO_CELSIUS
 LOWEST_BARE_KELVIN = 220.0  # a chuck reaches -55 C (218 K) at the one end and 200 C at the other
 SAME = 0.5  # K
 SETTLE = "To state it, put `temperature = 27` under [[structure]], or name the folder like `27C`"
@@ -31,10 +31,6 @@ def to_kelvin(value: float, unit: str = "") -> float:
     if unit.lower() == "k" or (not unit and value >= LOWEST_BARE_KELVIN):
         return round(value + 0.15 if value >= 200 and value == round(value) else value, 6)
     return round(value + ZERO_CELSIUS, 6)
-
-
-def celsius(kelvin: float) -> str:
-    return f"{round(kelvin - ZERO_CELSIUS, 2):g} °C"
 
 
 def temperature_in_name(name: str) -> float | None:
@@ -61,7 +57,7 @@ def assign_temperatures(records: list[Record], recipe: float | None, findings: l
     setpoints = _setpoints([value for value in found if value is not None])
     found = [None if value is None else setpoints[value] for value in found]
     known = set(setpoints.values())
-    room = min(known, key=lambda value: abs(value - DEFAULT), default=DEFAULT)
+    room = min(known, key=from_room, default=ROOM_TEMPERATURE)
     for record, header, name, value in zip(records, stated, named, found, strict=True):
         action, message = "noted", ""
         if recipe is not None and (value is None or len(known) == 1):
@@ -69,7 +65,7 @@ def assign_temperatures(records: list[Record], recipe: float | None, findings: l
                 action, message = "corrected", f"the files say {celsius(value)}; the recipe's {celsius(recipe)} is used"
             value = recipe
         elif value is None:
-            value = room if len(known) == 1 or abs(room - DEFAULT) <= 10 else DEFAULT
+            value = room if len(known) == 1 or from_room(room) <= 10 else ROOM_TEMPERATURE
             action, message = "assumed", f"no temperature is stated, so {celsius(value)} is assumed. {SETTLE}"
         elif header and name and abs(header - name) > SAME:
             message = f"the header says {celsius(header)} and the name {celsius(name)}; {celsius(value)} is used"
@@ -79,7 +75,7 @@ def assign_temperatures(records: list[Record], recipe: float | None, findings: l
         if message and not (record.derived_columns and record.s is None):
             notes.setdefault(("temperature", action, message), []).append(record.source)
     for (code, action, message), sources in notes.items():
-        findings.append(Finding(summarise(sources), code, action, message))  # type: ignore[arg-type]
+        findings.append(Finding(short_list(sources), code, action, message))  # type: ignore[arg-type]
     return records
 
 
@@ -88,11 +84,6 @@ def _setpoints(readings: list[float]) -> dict[float, float]:
     ordered = np.sort(readings)
     clusters = np.split(ordered, np.flatnonzero(np.diff(ordered) > 2 * SAME) + 1)
     return {float(value): float(cluster[len(cluster) // 2]) for cluster in clusters for value in cluster}
-
-
-def summarise(sources: list[str]) -> str:
-    distinct = list(dict.fromkeys(sources))
-    return ", ".join(distinct) if len(distinct) <= 2 else f"{distinct[0]} and {len(distinct) - 1} more"
 
 
 def _split(record: Record) -> list[Record]:

@@ -17,6 +17,7 @@ from modelgen.pipeline.statistics import recipe_statistics, with_statistics
 from modelgen.pipeline.workers import run_tasks
 from modelgen.recipe.loading import load_datasets, load_recipe, model_name
 from modelgen.recipe.schema import Bounds, Recipe, Setting
+from modelgen.text import count
 
 
 def _constraint(setting: Setting) -> Constraint:
@@ -30,8 +31,8 @@ def plan_for(recipe: Recipe, choices: Choices, progress: Progress = silent) -> P
     progress("Reading the measurements")
     datasets = tuple(load_datasets(recipe))
     for action in ("set aside", "corrected", "assumed"):
-        if count := sum(finding.action == action for dataset in datasets for finding in dataset.findings):
-            progress(f"  {action}: {count} finding{'s' * (count > 1)}, which `modelgen inspect` and the report list")
+        if found := sum(finding.action == action for dataset in datasets for finding in dataset.findings):
+            progress(f"  {action}: {count(found, 'finding')}, which `modelgen inspect` and the report list")
     wanted = choices.models or recipe.models or MODELS
     request = Request(
         name=choices.name or model_name(recipe),

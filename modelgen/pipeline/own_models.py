@@ -2,14 +2,13 @@
 
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from modelgen.devices.parameter_set import ParameterSet
+from modelgen.devices.parameter_set import ParameterSet, declared_range
 from modelgen.devices.registry import MODELS
 from modelgen.files import write_files
-from modelgen.measurements.dataset import BiasRange, Dataset
+from modelgen.measurements.dataset import Dataset
 from modelgen.pipeline.workers import run_tasks
 from modelgen.recipe.schema import Recipe
 from modelgen.verification.agreement import agreement_checks, geometry_params
@@ -49,12 +48,6 @@ def verify_models(
     return results
 
 
-def _range(parameters: ParameterSet, model: str, dataset: Dataset) -> BiasRange:
-    limit = parameters.models[model].max_power
-    cooling = parameters.sizing.cooling(dataset.geometry) if parameters.sizing else 1.0
-    return replace(parameters.bias_range, max_power=limit and limit * cooling * dataset.copies)
-
-
 def _bench(parameters: ParameterSet, model: str, folder: Path, dataset: Dataset) -> Bench:
     name = f"{parameters.name}_{model}"
     thermal = f"{name}_t" if MODELS[model].self_heating else None
@@ -65,7 +58,7 @@ def _bench(parameters: ParameterSet, model: str, folder: Path, dataset: Dataset)
 def _compare(
     parameters: ParameterSet, model: str, folder: Path, dataset: Dataset, limits: Mapping[str, float]
 ) -> Verification:
-    bench, bias_range = _bench(parameters, model, folder, dataset), _range(parameters, model, dataset)
+    bench, bias_range = _bench(parameters, model, folder, dataset), declared_range(parameters, model, dataset)
     module = folder / "veriloga" / f"{parameters.name}_{model}.va"
     checks = agreement_checks(
         parameters, model, bench, module.read_text() if module.exists() else None, dataset, bias_range
@@ -74,7 +67,7 @@ def _compare(
 
 
 def quality_checks(parameters: ParameterSet, model: str, folder: Path, dataset: Dataset) -> list[Check]:
-    bias_range = _range(parameters, model, dataset)
+    bias_range = declared_range(parameters, model, dataset)
     values = parameters.instance(model, dataset.geometry)
     corners = folder / "ngspice" / f"{parameters.name}_corners.lib"
 

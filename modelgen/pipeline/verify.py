@@ -5,10 +5,11 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from modelgen.devices.parameter_file import read_parameters
-from modelgen.devices.parameter_set import ParameterSet
+from modelgen.devices.parameter_set import ParameterSet, declared_range
 from modelgen.errors import InputError
 from modelgen.files import write_files
 from modelgen.measurements.dataset import Dataset
+from modelgen.physics import from_room
 from modelgen.pipeline.choices import Choices, Progress, Span, check_output, silent
 from modelgen.recipe.loading import load_datasets, load_recipe
 from modelgen.recipe.schema import Recipe
@@ -75,7 +76,7 @@ def verify(
                 as_measured(dataset, bias_range),
                 recipe.range.kelvins or (built.temperatures if built else dataset.temperatures),
                 dataset.polarity,
-                reference_temperature=min(dataset.temperatures, key=lambda kelvin: abs(kelvin - 300)),
+                reference_temperature=min(dataset.temperatures, key=from_room),
                 copies=dataset.copies,
                 dc_only=built is not None and built.max_frequency is None,
             )
@@ -123,7 +124,5 @@ def _build_of(device: DeviceUnderTest, progress: Progress) -> ParameterSet | Non
 
 def _max_power(bench: Bench, recipe: Recipe, built: ParameterSet | None, dataset: Dataset) -> float | None:
     """Keep a model without self-heating to the power that it is declared valid for."""
-    limit = built.models[model_kind(bench.device.subcircuit) or ""].max_power if built else None
-    if built is None or limit is None:
-        return recipe.range.max_power if bench.rise_node is None else None
-    return limit * dataset.copies * (built.sizing.cooling(dataset.geometry) if built.sizing else 1.0)
+    declared = built and declared_range(built, model_kind(bench.device.subcircuit) or "", dataset).max_power
+    return declared or (recipe.range.max_power if bench.rise_node is None else None)

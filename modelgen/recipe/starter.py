@@ -10,9 +10,10 @@ import numpy as np
 from modelgen.errors import InputError
 from modelgen.measurements.dataset import Dataset, Kind
 from modelgen.measurements.missing import missing_measurements
-from modelgen.measurements.summary import finding_lines, printable, sweep_table
+from modelgen.measurements.summary import finding_lines, sweep_table
 from modelgen.physics import ZERO_CELSIUS
 from modelgen.recipe.names import name_from
+from modelgen.text import printable
 
 
 def starter_recipe(folder: Path, target: Path, dataset: Dataset | None, problem: InputError | None = None) -> str:

@@ -9,8 +9,8 @@ from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 
 from modelgen.errors import InputError
-from modelgen.files import write_files
-from modelgen.release.folder import digest, finish
+from modelgen.files import digest, write_files
+from modelgen.release.folder import finish
 from modelgen.release.manifest import MANIFEST, SCHEMA, Manifest, parse_manifest
 from modelgen.release.system import locked
 

@@ -7,7 +7,6 @@ Where no exchange is possible, the new files and a journal are written inside th
 with the manifest gone until the last of them, and `finish` completes them after a kill.
 """
 
-import hashlib
 import json
 import os
 import shutil
@@ -17,7 +16,7 @@ from dataclasses import asdict, dataclass
 from itertools import count
 from pathlib import Path, PurePosixPath
 
-from modelgen.files import check_room, move_over
+from modelgen.files import check_room, digest, file_digest, move_over
 from modelgen.release.system import exchange, locked, uninterrupted, write_to_disk
 
 WORK = ".modelgen-pending"
@@ -33,10 +32,6 @@ class Change:
     earlier: dict[str, str]  # what the last build wrote: a file that still has this digest is not the user's
     outdated: Sequence[str] = ()  # to be moved aside even if they are the user's
     format_version: int = 1
-
-
-def digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
 
 
 def is_inside(name: str) -> bool:
@@ -157,11 +152,8 @@ def _link_tree(source: Path, copy: Path, counter: Iterator[int]) -> None:
     shutil.copystat(source, copy)
 
 
-def _digest_of(path: Path) -> str | None:
-    if path.is_symlink() or not path.is_file():
-        return None
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+def _digest_of(path: Path) -> str:
+    return "" if path.is_symlink() else file_digest(path)
 
 
 def _apply(folder: Path, work: Path, change: Change) -> list[str]:

@@ -12,9 +12,9 @@ from lxml import etree
 from modelgen.devices.parameter_set import ParameterSet
 from modelgen.emit.dialects import limitations
 from modelgen.errors import InputError
-from modelgen.release.folder import digest
+from modelgen.files import digest
 from modelgen.release.status import file_status
-from modelgen.report.junit import NOT_XML
+from modelgen.text import xml_text
 from modelgen.verification.results import Verification
 from modelgen.version import __version__
 
@@ -91,7 +91,7 @@ def _text(value: object) -> str:
         return str(value).lower()
     if isinstance(value, float):
         return f"{value:.6g}".replace("inf", "INF").replace("nan", "NaN")
-    return NOT_XML.sub("\ufffd", str(value))
+    return xml_text(str(value))
 
 
 def _versions(verifications: Sequence[Verification]) -> Iterator[tuple[str, str]]:

@@ -1,13 +1,12 @@
 """Write a build into its folder, with its manifest, in the place of the build that was there."""
 
-import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from modelgen.devices.parameter_set import ParameterSet
 from modelgen.errors import InputError
-from modelgen.files import as_bytes, check_room
-from modelgen.release.folder import digest, finish, replace_build
+from modelgen.files import as_bytes, check_room, digest, file_digest
+from modelgen.release.folder import finish, replace_build
 from modelgen.release.manifest import MANIFEST, Verifications, manifest_xml, parse_manifest
 from modelgen.release.system import locked
 
@@ -20,10 +19,7 @@ def input_digests(files: Iterable[Path], bases: Sequence[Path]) -> dict[str, str
     found: dict[str, str] = {}
     for path in dict.fromkeys(map(Path.resolve, files)):
         name = next((path.relative_to(f).as_posix() for f in folders if path.is_relative_to(f)), path.name)
-        with path.open("rb") as file:
-            found[f"{name} ({len(found) + 1})" if name in found else name] = hashlib.file_digest(
-                file, "sha256"
-            ).hexdigest()
+        found[f"{name} ({len(found) + 1})" if name in found else name] = file_digest(path)
     return dict(sorted(found.items()))
 
 

@@ -9,6 +9,7 @@ from typing import Literal
 from modelgen.devices.statistics import QUANTITIES
 from modelgen.engine.merit import MERITS
 from modelgen.extraction.statistics_table import FACTOR, FORMAT_VERSION
+from modelgen.text import cell_text
 
 Status = Literal["verified", "outside limits", "failed"]
 
@@ -46,12 +47,6 @@ class Batch:
         return self.count("verified") == len(self.dies)
 
 
-def _text(text: str) -> str:
-    """Keep a cell on one line, and a spreadsheet from taking it for a formula."""
-    text = " ".join(text.split()).encode(errors="replace").decode()
-    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
-
-
 def _row(die: DieResult) -> dict[str, str]:
     x, y = die.position or (None, None)
     texts = {"die": die.name, "status": die.status, "outlier": " ".join(die.outlier), "wafer": die.wafer}
@@ -64,7 +59,7 @@ def _row(die: DieResult) -> dict[str, str]:
     def cells(values: dict[str, float | None] | dict[str, float]) -> dict[str, str]:
         return {name: "" if value is None else f"{value:.7g}" for name, value in values.items()}
 
-    texts, about = ({name: _text(text) for name, text in table.items()} for table in (texts, about))
+    texts, about = ({name: cell_text(text) for name, text in table.items()} for table in (texts, about))
     return {"format_version": str(FORMAT_VERSION)} | texts | cells(numbers) | about | cells(more)
 
 

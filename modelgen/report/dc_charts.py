@@ -7,7 +7,8 @@ import numpy as np
 from modelgen.measurements.dataset import Drive, Kind
 from modelgen.physics import Floats, Mask
 from modelgen.report.charts import Axis, Chart
-from modelgen.report.overlay import Condition, Reading, celsius, comparison_chart, ib, ic, overlay, vbc, vbe, vce
+from modelgen.report.overlay import Condition, Reading, comparison_chart, ib, ic, overlay, vbc, vbe, vce
+from modelgen.text import celsius
 from modelgen.verification.results import SweepComparison
 
 VBE, VCE, LOG_IC = Axis("Vbe", "V"), Axis("Vce", "V"), Axis("Ic", "A", log=True)

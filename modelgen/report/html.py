@@ -19,13 +19,14 @@ from modelgen.report import parameter_tables, scores
 from modelgen.report.charts import Chart, Choice
 from modelgen.report.content import Build
 from modelgen.report.dc_charts import gummel_charts, output_charts, temperature_charts
-from modelgen.report.overlay import Condition, celsius, conditions, structure_names
+from modelgen.report.overlay import Condition, conditions, structure_names
 from modelgen.report.page import render_page
 from modelgen.report.quantities import span
 from modelgen.report.rf_charts import capacitance_charts, cutoff_charts
 from modelgen.report.s_charts import bias_choice
 from modelgen.report.scaling_charts import law_charts, structure_charts
 from modelgen.report.step_charts import line_chart
+from modelgen.text import celsius
 from modelgen.verification.results import Verification
 
 ACTIONS = ("set aside", "corrected", "assumed", "noted", "passed over")

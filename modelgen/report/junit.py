@@ -1,13 +1,12 @@
 """junit.xml: one suite for each verification, and one case for each figure and check."""
 
-import re
 from collections.abc import Sequence
 
 from lxml import etree
 
+from modelgen.text import xml_text
 from modelgen.verification.results import Check, Status, Verification
 
-NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 OUTCOMES = {Status.FAILED: "failure", Status.SKIPPED: "skipped"}
 LISTED_POINTS = 20
 
@@ -18,20 +17,20 @@ def junit_xml(verifications: Sequence[Verification]) -> bytes:
     root = etree.Element("testsuites", name="modelgen", **_counts([case for _, cases in suites for case in cases]))
     for verification, cases in suites:
         device = verification.device
-        name = _text(".".join(filter(None, (device.subcircuit, device.section, verification.dataset))))
+        name = xml_text(".".join(filter(None, (device.subcircuit, device.section, verification.dataset))))
         suite = etree.SubElement(root, "testsuite", name=name, **_counts(cases))
         properties = etree.SubElement(suite, "properties")
         for key, value in (("simulator", verification.simulator), ("library", device.library.name)):
-            etree.SubElement(properties, "property", name=key, value=_text(value))
+            etree.SubElement(properties, "property", name=key, value=xml_text(value))
         for case in cases:
-            element = etree.SubElement(suite, "testcase", classname=name, name=_text(case.name))
+            element = etree.SubElement(suite, "testcase", classname=name, name=xml_text(case.name))
             if case.status in OUTCOMES:
-                outcome = etree.SubElement(element, OUTCOMES[case.status], message=_text(case.detail.split("\n")[0]))
+                outcome = etree.SubElement(element, OUTCOMES[case.status], message=xml_text(case.detail.split("\n")[0]))
             else:
                 outcome = etree.SubElement(element, "system-out")
-            outcome.text = _text(case.detail)
+            outcome.text = xml_text(case.detail)
         if verification.notes:
-            etree.SubElement(suite, "system-out").text = _text("\n".join(verification.notes))
+            etree.SubElement(suite, "system-out").text = xml_text("\n".join(verification.notes))
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
 
 
@@ -50,8 +49,3 @@ def _counts(cases: Sequence[Check]) -> dict[str, str]:
     statuses = [case.status for case in cases]
     failures, skipped = statuses.count(Status.FAILED), statuses.count(Status.SKIPPED)
     return {"tests": str(len(cases)), "failures": str(failures), "errors": "0", "skipped": str(skipped)}
-
-
-def _text(text: str) -> str:
-    """Replace what XML cannot hold, such as control characters in a file name."""
-    return NOT_XML.sub("\ufffd", text)

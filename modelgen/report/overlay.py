@@ -8,9 +8,10 @@ from typing import TypeVar
 import numpy as np
 
 from modelgen.measurements.dataset import Dataset, Drive, Kind, Sweep
-from modelgen.physics import ZERO_CELSIUS, Floats, Indices, Mask
+from modelgen.physics import Floats, Indices, Mask, from_room
 from modelgen.report.charts import Axis, Chart, Series
 from modelgen.report.quantities import quantity
+from modelgen.text import celsius
 from modelgen.verification.results import SweepComparison, Verification
 
 POINT_BUDGET = 2400  # per kind of chart, over all structures and temperatures; it bounds the page's size
@@ -101,10 +102,6 @@ class Condition:
         return [replace(curve, most_points=self.most_points // len(curves)) for curve in curves]
 
 
-def celsius(kelvin: float) -> str:
-    return f"{round(kelvin - ZERO_CELSIUS, 2) + 0.0:g} °C"
-
-
 def structure_names(datasets: Sequence[Dataset]) -> list[str]:
     names = [dataset.name for dataset in datasets]
     return [name if names.count(name) == 1 else f"{name} ({k})" for k, name in enumerate(names, 1)]
@@ -116,7 +113,7 @@ def conditions(datasets: Sequence[Dataset], verifications: Mapping[str, Sequence
     found = []
     for k, (name, dataset) in enumerate(zip(structure_names(datasets), datasets, strict=True)):
         models = {model: each[k] for model, each in verifications.items()}
-        for kelvin in sorted(dataset.temperatures, key=lambda kelvin: abs(kelvin - 300)):
+        for kelvin in sorted(dataset.temperatures, key=from_room):
             found.append(Condition(f"{name}, {celsius(kelvin)}", dataset, kelvin, models, most_points))
     return found
 

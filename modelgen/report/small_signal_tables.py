@@ -13,6 +13,7 @@ from modelgen.extraction.small_signal.estimate import Estimate
 from modelgen.extraction.small_signal.extraction import Circuits, SmallSignalModel
 from modelgen.measurements.dataset import Dataset, Kind
 from modelgen.physics import Complexes
+from modelgen.text import cell_text
 
 FORMAT_VERSION = 1
 SAME_CIRCUIT = 1e-4  # S error between ngspice and the equations
@@ -80,8 +81,8 @@ def bias_of(dataset: Dataset, circuits: Circuits, index: int) -> dict[str, float
 
 
 def _cell(value: float | str) -> str:
-    if isinstance(value, str):  # a spreadsheet would run a file name that starts like a formula
-        return "'" + value if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
+    if isinstance(value, str):
+        return cell_text(value)
     return f"{value:.6g}" if math.isfinite(value) else ""
 
 

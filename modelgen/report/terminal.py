@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from modelgen.emit.header import valid_range
-from modelgen.measurements.summary import printable
 from modelgen.report.content import Build
 from modelgen.report.scores import checks_of, problems, worst_figures
+from modelgen.text import printable
 from modelgen.verification.results import Figure, Status
 
 LISTED_PROBLEMS = 8
@@ -22,8 +22,7 @@ def _passed_checks(statuses: list[Status]) -> str:
     return f"{statuses.count(Status.PASSED)} of {len(statuses) - statuses.count(Status.SKIPPED)}"
 
 
-def closing_table(build: Build, report: Path, encoding: str = "utf-8") -> str:
-    """Return the text, in characters that a terminal with this encoding can show."""
+def closing_table(build: Build, report: Path) -> str:
     parameters, columns = build.parameters, list(build.verifications.values())
     rows = [["RMS error (limit)", *(each[0].device.subcircuit for each in columns)]]
     rows += [[name, *map(_cell, figures)] for name, figures in worst_figures(build.verifications).items()]
@@ -46,4 +45,4 @@ def closing_table(build: Build, report: Path, encoding: str = "utf-8") -> str:
     if len(found) > LISTED_PROBLEMS:
         lines.append(f"  and {len(found) - LISTED_PROBLEMS} more")
     lines.append(f"Report: {report}")
-    return "\n".join(map(printable, lines)).encode(encoding, "replace").decode(encoding)
+    return "\n".join(map(printable, lines))

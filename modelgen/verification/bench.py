@@ -10,14 +10,13 @@ from typing import Any
 import jinja2
 
 from modelgen.errors import InputError
-from modelgen.physics import ZERO_CELSIUS
+from modelgen.physics import ROOM_TEMPERATURE, ZERO_CELSIUS
 from modelgen.resources import resource_folder
 from modelgen.simulators import ngspice
 from modelgen.simulators.ngspice import Job, NetlistError, Result
 from modelgen.verification.device import DeviceUnderTest
 from modelgen.verification.vbic_workarounds import HEATED_AC_FIXED_IN, Transistor, Workarounds, find_transistors
 
-ROOM_TEMPERATURE = 300.15
 FIRST = "xd0"  # what the benches call the transistor under test
 LISTED_LINE = re.compile(r"\s*\d+ : (\S.*)")
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from modelgen.measurements.dataset import Polarity
-from modelgen.physics import Floats
+from modelgen.physics import ROOM_TEMPERATURE, Floats
 from modelgen.simulators.ngspice import Job
-from modelgen.verification.bench import ROOM_TEMPERATURE, Bench
+from modelgen.verification.bench import Bench
 from modelgen.verification.device import DeviceUnderTest
 
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from modelgen.errors import InputError
 from modelgen.measurements.dataset import Polarity
-from modelgen.physics import Z0, Floats
+from modelgen.physics import ROOM_TEMPERATURE, Z0, Floats
 from modelgen.simulators.ngspice import Job
-from modelgen.verification.bench import ROOM_TEMPERATURE, Bench
+from modelgen.verification.bench import Bench
 from modelgen.verification.biases import Biases
 from modelgen.verification.circuits import POWER_CYCLES, fundamental, power_stage
 from modelgen.verification.device import DeviceUnderTest

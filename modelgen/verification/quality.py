@@ -9,9 +9,10 @@ import numpy as np
 
 from modelgen.measurements.dataset import BiasRange, Dataset, Polarity
 from modelgen.measurements.scoring import scored_points
+from modelgen.physics import ROOM_TEMPERATURE, from_room
 from modelgen.simulators.ngspice import NetlistError
 from modelgen.verification import circuits
-from modelgen.verification.bench import ROOM_TEMPERATURE, Bench
+from modelgen.verification.bench import Bench
 from modelgen.verification.checks import convergence, dynamics, instances, sections, smoothness, thermal
 from modelgen.verification.checks.subject import Subject, UnsolvedError, Verdict, size_up
 from modelgen.verification.checks.thermal import ExpectedRise
@@ -158,7 +159,7 @@ def _subject(
     dc_only: bool,
 ) -> Subject:
     if reference is None:
-        reference = min(temperatures, key=lambda temperature: abs(temperature - ROOM_TEMPERATURE))
+        reference = min(temperatures, key=from_room)
     if bias_range.max_power is not None:
         bias_range = replace(bias_range, max_power=bias_range.max_power / copies)
     port = TwoPort(device if isinstance(device, Bench) else Bench(device), polarity)

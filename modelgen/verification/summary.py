@@ -1,11 +1,12 @@
 """A verification in a few lines for the terminal."""
 
+from modelgen.text import printable
 from modelgen.verification.results import Status, Verification
 
 
 def summary(verification: Verification) -> str:
     device, (vbe, vce) = verification.device, (verification.bias_range.vbe, verification.bias_range.vce)
-    dataset = "".join(letter if letter.isprintable() else "?" for letter in verification.dataset)
+    dataset = printable(verification.dataset)
     where = f"Vbe {vbe[0]:g} to {vbe[1]:g} V, Vce {vce[0]:g} to {vce[1]:g} V"
     if verification.bias_range.max_power is not None:
         where += f", up to {1e3 * verification.bias_range.max_power:.3g} mW"

@@ -6,13 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modelgen.measurements.dataset import Polarity, ProbeResistance, Sweep
-from modelgen.physics import Z0, Floats, Mask
+from modelgen.measurements.dataset import Polarity, ProbeResistance
+from modelgen.physics import Z0, Floats
 from modelgen.simulators import ngspice
 from modelgen.simulators.ngspice import Failure, Job, Result
 from modelgen.verification.bench import Bench, Deck
-from modelgen.verification.biases import Biases, solve_sweeps
-from modelgen.verification.device import DeviceUnderTest
+from modelgen.verification.biases import Biases
 from modelgen.verification.frequency_grid import FrequencyGrid
 from modelgen.verification.results import SimulatedSweep
 from modelgen.verification.vbic_workarounds import HEATED_AC_FIXED_IN, LIFTS, RISE_CEILING
@@ -54,13 +53,12 @@ class TwoPort:
         return 1.0 if self.polarity == "npn" else -1.0
 
     def deck(self, biases: Biases, with_ports: bool = False, read_cards: bool = False) -> Deck:
-        leads = ProbeResistance(*(self.copies * r for r in (self.probe.base, self.probe.collector, self.probe.emitter)))
         return self.bench.deck(
             "benches/two_port",
             biases.temperature,
             read_cards=read_cards,
             drive=biases.forced,
-            probe=leads,
+            probe=self.probe.per_copy(self.copies),
             z0=Z0 * self.copies if with_ports else None,
             options=self.options,
             parallel=self.parallel,
@@ -159,20 +157,3 @@ class TwoPort:
 
     def with_params(self, **params: float) -> "TwoPort":
         return replace(self, bench=self.bench.with_params(**params))
-
-
-def simulate_sweep(
-    device: DeviceUnderTest | Bench,
-    sweep: Sweep,
-    *,
-    polarity: Polarity = "npn",
-    copies: int = 1,
-    probe: ProbeResistance = NO_PROBE,
-    points: Mask | None = None,
-) -> SimulatedSweep:
-    """Simulate a sweep at its own biases, drive, temperature and frequencies.
-
-    Only the forced quantities of `sweep` are read. Pass ``Bench(device)`` to share its set-up between sweeps.
-    """
-    bench = device if isinstance(device, Bench) else Bench(device)
-    return solve_sweeps(TwoPort(bench, polarity, copies, probe).solve, [sweep], None if points is None else [points])[0]

@@ -7,12 +7,12 @@ from typing import Any, Literal
 import numpy as np
 
 from modelgen.errors import InputError
-from modelgen.measurements.dataset import Polarity, ProbeResistance, Sweep
+from modelgen.measurements.dataset import Polarity, ProbeResistance
 from modelgen.measurements.twoport import y_to_s
-from modelgen.physics import ZERO_CELSIUS, Floats, Mask
+from modelgen.physics import ZERO_CELSIUS, Floats
 from modelgen.simulators import vacask
 from modelgen.verification.bench import templates
-from modelgen.verification.biases import Biases, solve_sweeps
+from modelgen.verification.biases import Biases
 from modelgen.verification.device import PARAMETER
 from modelgen.verification.large_signal import SineDrive, Waveform
 from modelgen.verification.results import SimulatedSweep
@@ -99,9 +99,7 @@ class VacaskTwoPort:
             ramp=ramp,
             drive=biases.forced,
             source=SOURCES[biases.forced],
-            probe=ProbeResistance(
-                *(self.copies * r for r in (self.probe.base, self.probe.collector, self.probe.emitter))
-            ),
+            probe=self.probe.per_copy(self.copies),
             short=SHORT_CONDUCTANCE / (2 * np.pi * hertz[0]),
             points=list(zip(base, sign * biases.vce, sign * biases.vse, strict=True)),
             frequencies="" if frequency is None else ", ".join(f"{f:.12e}" for f in hertz),
@@ -122,20 +120,6 @@ class VacaskTwoPort:
                     y = np.array([[port[name] for port in ports] for name in currents])
                     solution.s[k] = y_to_s(-self.copies * np.moveaxis(y, -1, 0))
         return solution.without(failures)
-
-
-def simulate_sweep(
-    device: VacaskDevice,
-    sweep: Sweep,
-    *,
-    polarity: Polarity = "npn",
-    copies: int = 1,
-    probe: ProbeResistance = NO_PROBE,
-    points: Mask | None = None,
-) -> SimulatedSweep:
-    """Simulate a sweep at its own biases, drive, temperature and frequencies."""
-    port = VacaskTwoPort(device, polarity, copies, probe)
-    return solve_sweeps(port.solve, [sweep], None if points is None else [points])[0]
 
 
 def simulate_transient(device: VacaskDevice, drive: SineDrive, *, polarity: Polarity = "npn") -> Waveform:

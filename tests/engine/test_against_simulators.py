@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from benches import simulate_sweep
 from known_devices import bench_of, changed, circuit_of, run_deck, sweep_of, with_every_effect
 
 from modelgen.emit import veriloga
@@ -17,7 +18,6 @@ from modelgen.simulators import ngspice
 from modelgen.verification import large_signal, vacask_bench
 from modelgen.verification.agreement import engine_sweep
 from modelgen.verification.crosscheck import compare_sweeps, compare_waveforms
-from modelgen.verification.two_port import simulate_sweep
 
 HERTZ = [2e9, 11e9, 20e9]
 CASES = [("npn", 233.15), ("npn", 298.15), ("npn", 398.15), ("pnp", 298.15)]
@@ -49,7 +49,7 @@ def test_ngspice_agrees_with_the_engine(model, polarity, kelvin, tmp_path):
 def test_the_compiled_module_agrees_with_the_engine(polarity, kelvin):
     parameters = replace(with_every_effect("hbt"), polarity=polarity)
     device = vacask_bench.verilog_a_device(veriloga.module(parameters), "dut_hbt")
-    assert_agree(parameters, sweeps_at(kelvin), lambda s: vacask_bench.simulate_sweep(device, s, polarity=polarity))
+    assert_agree(parameters, sweeps_at(kelvin), lambda s: simulate_sweep(device, s, polarity=polarity))
 
 
 def test_the_two_simulators_agree_in_a_large_signal_transient(tmp_path):

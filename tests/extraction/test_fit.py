@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from benches import simulate_sweep
 from known_devices import GAAS_RANGE, PARASITICS, engine_dataset, paper, sweep_of, with_every_effect
 
 from modelgen.devices.geometry import Sizing, share_table
@@ -20,7 +21,6 @@ from modelgen.extraction.variables import Variables
 from modelgen.files import write_files
 from modelgen.measurements.dataset import BiasRange, CapacitanceSweep, Dataset, Geometry, ProbeResistance
 from modelgen.pipeline.extract import extract
-from modelgen.verification import vacask_bench
 from modelgen.verification.agreement import engine_sweep
 from modelgen.verification.vbic13 import xyce_vbic
 
@@ -98,7 +98,7 @@ def test_three_temperatures_from_vbic_1p3_predict_a_fourth():
     device = xyce_vbic(CARD, {}).with_params(tminclip=-250.0)
 
     def in_vacask(sweep):
-        return vacask_bench.simulate_sweep(device, sweep)
+        return simulate_sweep(device, sweep)
 
     sweeps = []
     for kelvin in (233.15, 300.15, 398.15):

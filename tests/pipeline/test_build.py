@@ -94,6 +94,14 @@ def test_a_missing_ngspice_gives_the_install_command(example_folder, tmp_path):
     assert run.returncode == 2 and "apt install libngspice0" in run.stderr and "Traceback" not in run.stderr
 
 
+@pytest.mark.parametrize("command", [["inspect"], ["small-signal", "--no-polish", "--out", "résultats"]])
+def test_a_terminal_that_knows_only_ascii_gets_question_marks(command, example_folder, tmp_path):
+    arguments = [sys.executable, "-m", "modelgen", *command, example_folder]
+    environment = os.environ | {"PYTHONIOENCODING": "ascii"}
+    run = subprocess.run(arguments, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert "?C" in run.stdout and "Traceback" not in run.stderr
+
+
 def test_the_wheel_works_outside_the_checkout(tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")

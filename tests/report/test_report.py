@@ -209,10 +209,10 @@ def test_a_failure_leads_the_page_and_the_terminal(build):
 
 
 def test_the_terminal_table_is_short(build):
-    lines = closing_table(build, "résultats/report.html", "ascii").splitlines()
+    lines = closing_table(build, "résultats/report.html").splitlines()
     row = next(line for line in lines if line.startswith("gummel_ic"))
     assert re.findall(r"\d+\.\d\d", row) == [f"{v.values['gummel_ic']:.2f}" for v in build.all_verifications]
-    assert len(lines) < 35 and lines[-1] == "Report: r?sultats/report.html"
+    assert len(lines) < 35 and lines[-1] == "Report: résultats/report.html"
 
 
 def test_dc_data_and_one_model_leave_out_what_they_cannot_fill(build):

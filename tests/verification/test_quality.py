@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from benches import simulate_sweep
 from cards import GAAS, ROOM, SIGE, subcircuit, sweep, vbic
 
 from modelgen.measurements.dataset import BiasRange, Drive
 from modelgen.verification.power_sweep import power_sweep
 from modelgen.verification.quality import LONG_CHECKS, example_circuits, run_quality_checks
 from modelgen.verification.results import Status
-from modelgen.verification.two_port import simulate_sweep
 
 RANGE = BiasRange((0.65, 0.88), (0.5, 1.5))
 TEMPERATURES = (233.15, ROOM, 398.15)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from benches import simulate_sweep
 from cards import GAAS, ROOM, SIGE, subcircuit, sweep, vbic
 
 from modelgen.errors import InputError
@@ -12,7 +13,6 @@ from modelgen.verification import large_signal, vacask_bench
 from modelgen.verification.bench import Bench
 from modelgen.verification.crosscheck import compare_sweeps, compare_waveforms
 from modelgen.verification.device import DeviceUnderTest, parse_params
-from modelgen.verification.two_port import simulate_sweep
 
 LINEAR = "rpi b e 1e3\ncpi b e 1e-13\ngm c e b e 0.05\nro c e 1e4\ncmu b c 1e-14"
 LINEAR_VA = """`include "disciplines.vams"
@@ -41,10 +41,10 @@ def linear_y(frequency):
 @pytest.fixture(params=["ngspice", "vacask"])
 def linear(request, tmp_path):
     if request.param == "ngspice":
-        device, simulate = subcircuit(tmp_path, LINEAR), simulate_sweep
+        device = subcircuit(tmp_path, LINEAR)
     else:
-        device, simulate = vacask_bench.verilog_a_device(LINEAR_VA, "linear", {"gm": 0.05}), vacask_bench.simulate_sweep
-    return lambda biases, **options: simulate(device, biases, **options)
+        device = vacask_bench.verilog_a_device(LINEAR_VA, "linear", {"gm": 0.05})
+    return lambda biases, **options: simulate_sweep(device, biases, **options)
 
 
 @pytest.mark.parametrize("polarity", ["npn", "pnp"])
@@ -76,9 +76,9 @@ def test_only_the_marked_points_are_simulated(linear):
 
 def test_the_thermal_port_of_a_module_reads_its_rise():
     device = vacask_bench.verilog_a_device(LINEAR_VA, "linear")
-    assert vacask_bench.simulate_sweep(device, sweep(Drive.VBE, 0.5, 2.0)).rise[0] == pytest.approx(1.0, rel=1e-4)
+    assert simulate_sweep(device, sweep(Drive.VBE, 0.5, 2.0)).rise[0] == pytest.approx(1.0, rel=1e-4)
     with pytest.raises(InputError, match="VACASK did not load"):
-        vacask_bench.simulate_sweep(device.with_params(missing=1), sweep(Drive.VBE, 0.5, 2.0))
+        simulate_sweep(device.with_params(missing=1), sweep(Drive.VBE, 0.5, 2.0))
 
 
 @pytest.mark.parametrize("temperature", [233.15, ROOM, 398.15])
@@ -88,7 +88,7 @@ def test_every_release_gives_the_vbic_that_the_card_describes(tmp_path, card, vb
     biases = np.linspace(*vbe, 5) + 1.1e-3 * (ROOM - temperature)
     points = sweep(Drive.VBE, biases, vce, temperature=temperature, frequency=FREQUENCIES[2:])
     ours = simulate_sweep(vbic(tmp_path, card), points)
-    reference = vacask_bench.simulate_sweep(vacask_bench.vbic13_device(card), points)
+    reference = simulate_sweep(vacask_bench.vbic13_device(card), points)
     check = compare_sweeps("VBIC", [ours], [reference])
     assert not check.failed, check.detail
     np.testing.assert_allclose(ours.rise, reference.rise, rtol=1e-3, atol=1e-6)
@@ -106,10 +106,10 @@ def test_vbic_1_3_takes_leads_and_a_pnp(tmp_path):
     points = sweep(Drive.IB, [1e-6, 2e-5], 1.2, frequency=FREQUENCIES)
     ours, theirs = (
         simulate_sweep(device, points, polarity="pnp"),
-        vacask_bench.simulate_sweep(twin, points, polarity="pnp"),
+        simulate_sweep(twin, points, polarity="pnp"),
     )
     assert not compare_sweeps("VBIC", [ours], [theirs]).failed
-    bare = vacask_bench.simulate_sweep(vacask_bench.vbic13_device(card, "pnp"), points, polarity="pnp")
+    bare = simulate_sweep(vacask_bench.vbic13_device(card, "pnp"), points, polarity="pnp")
     assert compare_sweeps("VBIC", [ours], [bare]).failed
     assert compare_sweeps("VBIC", [ours], [theirs.without({0: "crash"})]).failed
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from benches import simulate_sweep
 from cards import SIGE, subcircuit, sweep, vbic
 from lxml import etree
 from shared_data import DATA, needs_data, referee
@@ -22,7 +23,6 @@ from modelgen.verification.bench import Bench
 from modelgen.verification.compare import verify_subcircuit
 from modelgen.verification.crosscheck import sample_sweeps
 from modelgen.verification.results import Check
-from modelgen.verification.two_port import simulate_sweep
 
 RANGE = BiasRange((0.65, 0.9), (0.4, 1.6))
 FREQUENCY = np.linspace(2e9, 50e9, 13)

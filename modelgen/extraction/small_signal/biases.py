@@ -10,12 +10,11 @@ from modelgen.extraction.small_signal.estimate import median, regress
 from modelgen.measurements.dataset import Dataset, Kind, Sweep
 from modelgen.measurements.scoring import sound_frequencies
 from modelgen.measurements.twoport import current_gain, s_to_y
-from modelgen.physics import Complexes, Floats, Indices, Mask
+from modelgen.physics import Complexes, Floats, Indices, Mask, from_room
 
 FEWEST_FREQUENCIES = 3
 SAME_VOLTAGE = 0.02  # V
 SAME_TEMPERATURE = 0.5  # K
-ROOM = 300.0  # K
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +72,7 @@ class Biases:
 def main_temperature(dataset: Dataset) -> float | None:
     """Return the temperature nearest 300 K with active S-parameters, or failing those with any."""
     sweeps = dataset.of_kind(Kind.ACTIVE_S) or [sweep for sweep in dataset.sweeps if sweep.s is not None]
-    return min((sweep.temperature for sweep in sweeps), key=lambda t: abs(t - ROOM), default=None)
+    return min((sweep.temperature for sweep in sweeps), key=from_room, default=None)
 
 
 def gather(dataset: Dataset, kind: Kind, temperature: float) -> list[Biases]:

@@ -19,8 +19,9 @@ from modelgen.measurements.readers.headings import (
     with_titled_units,
 )
 from modelgen.measurements.readers.quantities import parse_heading
-from modelgen.measurements.record import CAPACITANCES, CURRENTS, Record, count
+from modelgen.measurements.record import CAPACITANCES, CURRENTS, Record
 from modelgen.physics import Floats, Mask
+from modelgen.text import count
 
 SUMMARY = re.compile(r"(?i)(grand )?(total|sum|summe|mean|average|avg|median|min|max|count|std)\w*:?")
 LARGEST_CAPACITANCE = 1e-7

@@ -6,8 +6,9 @@ from functools import cache
 import numpy as np
 
 from modelgen.physics import Floats
+from modelgen.text import celsius
 from modelgen.verification.biases import Biases
-from modelgen.verification.checks.subject import Subject, Verdict, celsius, solved
+from modelgen.verification.checks.subject import Subject, Verdict, solved
 from modelgen.verification.results import SimulatedSweep
 from modelgen.verification.vbic_workarounds import RISE_CEILING
 

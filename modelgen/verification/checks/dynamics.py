@@ -5,8 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from modelgen.simulators.ngspice import Job, Result
+from modelgen.text import celsius
 from modelgen.verification import circuits
-from modelgen.verification.checks.subject import NO_CHARGE, Subject, UnsolvedError, Verdict, celsius
+from modelgen.verification.checks.subject import NO_CHARGE, Subject, UnsolvedError, Verdict
 from modelgen.verification.circuits import AMPLIFIER_CYCLES, STEPS_PER_CYCLE, fundamental, sine_analysis
 
 TIME_LIMIT = 20.0

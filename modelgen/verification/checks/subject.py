@@ -7,7 +7,6 @@ import numpy as np
 
 from modelgen.measurements.dataset import BiasRange
 from modelgen.measurements.twoport import s_to_y
-from modelgen.physics import ZERO_CELSIUS
 from modelgen.verification.bench import Bench
 from modelgen.verification.biases import Biases
 from modelgen.verification.results import SimulatedSweep
@@ -109,10 +108,6 @@ def solved(result: SimulatedSweep, what: str) -> SimulatedSweep:
     if result.failures:
         raise UnsolvedError(f"{what} gave no result ({', '.join(sorted(set(result.failures.values())))})")
     return result
-
-
-def celsius(temperature: float) -> str:
-    return f"{temperature - ZERO_CELSIUS:.4g} °C"
 
 
 Verdict = tuple[bool | None, str]  # passed, failed or (None) not applicable; and the detail
