@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from modelgen.devices.parameter import Needs
 from modelgen.devices.parameter_set import ModelValues, ParameterSet
+from modelgen.devices.registry import MODELS
 from modelgen.extraction.plan import Plan
 from modelgen.measurements.dataset import ProbeResistance
 
@@ -29,7 +30,7 @@ def assemble(plan: Plan, models: Mapping[str, ModelValues]) -> ParameterSet:
         simulated=request.simulated,
         remark=request.remark,
         credit=request.credit,
-        notes=tuple(_notes(plan)),
+        notes=(*_notes(plan), *_strained_laws(plan, models)),
     )
 
 
@@ -47,3 +48,19 @@ def _notes(plan: Plan) -> list[str]:
     if any(dataset.probe != ProbeResistance() for dataset in plan.request.datasets):
         notes.append("Probe and cable resistance is kept out of the models.")
     return notes
+
+
+def _strained_laws(plan: Plan, models: Mapping[str, ModelValues]) -> list[str]:
+    """Self-heating alone can drive a temperature law to its limit, where it stands in for something else."""
+    strained = [
+        f"{model}'s {row.name} = {entry.value:g}"
+        for model, stored in models.items()
+        for row in MODELS[model].table
+        if row.group == "Temperature" and (entry := stored.parameters[row.name]).at_bound
+    ]
+    if not strained or Needs.TEMPERATURE in plan.needs:
+        return []
+    return [
+        f"Fitted to self-heating alone, and at the end of the allowed range: {', '.join(strained)}. "
+        "This serves the measured ambient; measure at a second one before relying on it elsewhere."
+    ]

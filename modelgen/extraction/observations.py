@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from modelgen.engine.circuit import Biases
 from modelgen.extraction.thinning import bias_counts, scattered, thinned
+from modelgen.measurements.capacitance import BRANCHES, meter_biases, scored_readings
 from modelgen.measurements.dataset import BiasRange, Dataset, Drive, Kind, Sweep
 from modelgen.measurements.scoring import SpotBand, s_scale, scored_points, sound_frequencies, spot_band
 from modelgen.measurements.twoport import s_to_y, spot_ft_fmax
@@ -209,14 +210,11 @@ def _spectrum(
 
 
 def _capacitances(found: _Collector, dataset: Dataset, rf: bool) -> Capacitances:
-    factors = {"be": [[1, 1], [0, 0]], "bc": [[0, -1], [0, 0]], "cs": [[0, 1], [0, 1]]}
     entries, measured = [], []
     for curve in dataset.capacitances if rf else ():
-        usable = np.flatnonzero((curve.voltage <= 0.5) & (curve.capacitance > 0))
+        usable = scored_readings(curve)
         usable = usable[scattered(len(usable), MOST_POINTS["cold"])]
-        voltage, zero = curve.voltage[usable], np.zeros(len(usable))
-        vbe, vce = (voltage, voltage) if curve.junction == "be" else (zero, -voltage)
-        found.biases.append(Biases(zero.astype(int), vbe, vce, zero, zero, zero, zero + curve.temperature))
-        entries += [factors[curve.junction]] * len(usable)
+        found.place(meter_biases(curve, usable))
+        entries += [BRANCHES[curve.junction]] * len(usable)
         measured += list(curve.capacitance[usable])
     return Capacitances(np.array(entries, dtype=float).reshape(-1, 2, 2), np.array(measured))

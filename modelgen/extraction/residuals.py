@@ -3,16 +3,16 @@
 import numpy as np
 
 from modelgen.extraction.observations import SUPPORTING, VBE, Observations
+from modelgen.measurements.capacitance import METER_FREQUENCY
 from modelgen.measurements.twoport import inverse, unilateral_gain, y_to_s
 from modelgen.physics import Z0, Complexes, Floats, Mask
 
-CV_FREQUENCY = 1e8  # Hz; above the thermal corner and far below any RC one
 GENTLE = {"fmax": 0.15} | dict.fromkeys(SUPPORTING, 0.15)  # errors beyond these grow only as their logarithm
 
 
 def frequencies(seen: Observations) -> Floats:
     """Return the frequencies (N, F + 1) at which the first N biases are linearised."""
-    meter = np.full((len(seen.capacitances.measured), seen.spectra.frequency.shape[1]), CV_FREQUENCY)
+    meter = np.full((len(seen.capacitances.measured), seen.spectra.frequency.shape[1]), METER_FREQUENCY)
     return np.concatenate([seen.spectra.frequency, meter])
 
 
@@ -66,7 +66,7 @@ class Residuals:
 
     def _capacitance(self) -> Floats:
         meter = self._seen.capacitances
-        self._meter = meter.entries / (2 * np.pi * CV_FREQUENCY * meter.measured[:, None, None])
+        self._meter = meter.entries / (2 * np.pi * METER_FREQUENCY * meter.measured[:, None, None])
         ratio = (self._meter * self._y[len(self._seen.spectra.s) :, -1].imag).sum(axis=(1, 2))
         return self._seen.weights["cv"] * (ratio - 1)
 

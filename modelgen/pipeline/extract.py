@@ -11,12 +11,12 @@ from modelgen.extraction.assemble import assemble
 from modelgen.extraction.model_fit import fit_model
 from modelgen.extraction.plan import Plan, make_plan
 from modelgen.extraction.request import Constraint, Request
-from modelgen.files import write_files
 from modelgen.pipeline.choices import Choices, Progress, Span, check_output, silent
 from modelgen.pipeline.statistics import recipe_statistics, with_statistics
 from modelgen.pipeline.workers import run_tasks
 from modelgen.recipe.loading import load_datasets, load_recipe, model_name
 from modelgen.recipe.schema import Bounds, Recipe, Setting
+from modelgen.release.output import write_step
 from modelgen.text import count
 
 
@@ -81,5 +81,6 @@ def extract(
     recipe = load_recipe(Path(input))
     parameters = fit_models(recipe, plan_for(recipe, choices, progress), jobs, progress)
     if out is not None:
-        write_files(Path(out), {"parameters.json": format_parameters(parameters)})
+        for notice in write_step(Path(out), {"parameters.json": format_parameters(parameters)}):
+            progress(notice)
     return parameters

@@ -7,12 +7,12 @@ from pathlib import Path
 from modelgen.devices.parameter_file import read_parameters
 from modelgen.devices.parameter_set import ParameterSet, declared_range
 from modelgen.errors import InputError
-from modelgen.files import write_files
 from modelgen.measurements.dataset import Dataset
 from modelgen.physics import from_room
 from modelgen.pipeline.choices import Choices, Progress, Span, check_output, silent
 from modelgen.recipe.loading import load_datasets, load_recipe
 from modelgen.recipe.schema import Recipe
+from modelgen.release.output import write_step
 from modelgen.report.html import verification_report
 from modelgen.report.junit import junit_xml
 from modelgen.report.verification_json import verification_json
@@ -86,8 +86,10 @@ def verify(
         results: dict[str, str | bytes] = {
             "verification.json": verification_json(verifications),
             "junit.xml": junit_xml(verifications),
+            "report.html": verification_report(datasets, verifications),
         }
-        write_files(Path(out), {**results, "report.html": verification_report(datasets, verifications)})
+        for notice in write_step(Path(out), results):
+            progress(notice)
     return verifications
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from modelgen.devices.parameter_set import ParameterSet
 from modelgen.errors import InputError
-from modelgen.files import as_bytes, check_room, digest, file_digest
+from modelgen.files import as_bytes, check_room, digest, file_digest, write_files
 from modelgen.release.folder import finish, replace_build
 from modelgen.release.manifest import MANIFEST, Verifications, manifest_xml, parse_manifest
 from modelgen.release.system import locked
@@ -39,6 +39,19 @@ def write_output(
         finish(out)
         outdated = [name for name in EVIDENCE if name not in contents and _is_evidence(out / name)]
         return replace_build(out, contents, _earlier(out / MANIFEST), outdated)
+
+
+def write_step(out: Path, files: Mapping[str, str | bytes]) -> list[str]:
+    """Write the files of one step alone. Return a warning if they take the place of a build's own."""
+    listed = _earlier(out / MANIFEST)
+    changed = [name for name, content in files.items() if listed.get(name) not in (None, digest(as_bytes(content)))]
+    write_files(out, files)
+    if not changed:
+        return []
+    return [
+        f"Replaced {', '.join(changed)} of the build in {out}, whose other files no longer match. "
+        "`modelgen build` or `modelgen generate` makes the folder whole again."
+    ]
 
 
 def _earlier(path: Path) -> dict[str, str]:

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from modelgen.measurements.capacitance import METER_FREQUENCY, branch_capacitance, scored_readings
 from modelgen.measurements.dataset import Kind
 from modelgen.measurements.scoring import sound_frequencies
 from modelgen.measurements.twoport import s_to_y
 from modelgen.physics import Floats, Mask
 from modelgen.report.charts import Axis, Chart, Series
-from modelgen.report.overlay import Condition, Reading, comparison_chart, evenly, ic, overlay, vbc, vbe
+from modelgen.report.overlay import Condition, Reading, comparison_chart, evenly, ic, overlay, percent_error, vbc, vbe
 from modelgen.report.quantities import quantity
 from modelgen.verification.results import SweepComparison
 
@@ -21,11 +22,11 @@ def _vcs(comparison: SweepComparison) -> tuple[Floats, Floats]:
     return voltage, voltage
 
 
-# The title, the voltage's name and reading, and the weights of Y that give this branch of the pi network.
-JUNCTIONS: dict[str, tuple[str, str, Reading, list[list[int]], str]] = {
-    "be": ("Base-emitter", "Vbe", vbe, [[1, 1], [0, 0]], "Im(Y11 + Y12)"),
-    "bc": ("Base-collector", "Vbc", vbc, [[0, -1], [0, 0]], "−Im(Y12)"),
-    "cs": ("Collector to substrate and emitter", "Vcs", _vcs, [[0, 1], [0, 1]], "Im(Y22 + Y12)"),
+# The title, the voltage's name and reading, and the branch of the pi network.
+JUNCTIONS: dict[str, tuple[str, str, Reading, str]] = {
+    "be": ("Base-emitter", "Vbe", vbe, "Im(Y11 + Y12)"),
+    "bc": ("Base-collector", "Vbc", vbc, "−Im(Y12)"),
+    "cs": ("Collector to substrate and emitter", "Vcs", _vcs, "Im(Y22 + Y12)"),
 }
 
 
@@ -36,8 +37,7 @@ def capacitance(junction: str) -> Reading:
         low = sound[: max(1, round(LOW_BAND * len(sound)))]
         low = low[evenly(len(low), LOW_FREQUENCIES)]
         both = s_to_y(np.stack([sweep.s[:, low], comparison.simulated.s[:, low]]))
-        branch = (both.imag * JUNCTIONS[junction][3]).sum(axis=(-2, -1))
-        measured, simulated = np.median(branch / (2 * np.pi * sweep.frequency[low]), axis=-1)
+        measured, simulated = np.median(branch_capacitance(junction, both, sweep.frequency[low]), axis=-1)
         return measured, simulated
 
     return read
@@ -56,7 +56,7 @@ def spot_scored(comparison: SweepComparison) -> Mask:
 def capacitance_charts(condition: Condition) -> list[Chart]:
     charts: list[Chart] = []
     cold = condition.curves(Kind.COLD_S)
-    for junction, (title, voltage_name, voltage, _, formula) in JUNCTIONS.items():
+    for junction, (title, voltage_name, voltage, formula) in JUNCTIONS.items():
         swept = [curve for curve in cold if np.ptp(voltage(curve.first)[0][curve.points]) > SWEPT]
         overlays = (
             overlay(curve, curve.held, voltage, capacitance(junction), lambda comparison: comparison.scored.s)
@@ -65,15 +65,32 @@ def capacitance_charts(condition: Condition) -> list[Chart]:
         x, y = Axis(voltage_name, "V"), Axis(f"C{junction}", "F")
         caption = f"{formula} / ω of the cold S-parameters, in the lower part of the band."
         charts += comparison_chart(title, x, y, overlays, caption)
-        meter = [
-            Series(
-                "measured", sweep.voltage * (-1 if junction == "cs" else 1), sweep.capacitance, "points", sweep.source
-            )
-            for sweep in condition.dataset.capacitances
-            if sweep.junction == junction and _nearest_temperature(condition, sweep.temperature)
-        ]
-        charts += comparison_chart(f"{title}, CV meter", x, y, [meter], "Verification does not simulate CV curves.")
+        meter = (
+            _meter_series(condition, k)
+            for k, curve in enumerate(condition.dataset.capacitances)
+            if curve.junction == junction and _nearest_temperature(condition, curve.temperature)
+        )
+        charts += comparison_chart(
+            f"{title}, CV meter", x, y, meter, f"Simulated at {quantity(METER_FREQUENCY, 'Hz')}."
+        )
     return charts
+
+
+def _meter_series(condition: Condition, index: int) -> list[Series]:
+    curve = condition.dataset.capacitances[index]
+    voltage, measured = curve.voltage * (-1 if curve.junction == "cs" else 1), curve.capacitance
+    scored = np.isin(np.arange(len(voltage)), scored_readings(curve))
+    series = [
+        Series("measured", voltage[shown], measured[shown], "points", curve.source, muted=muted)
+        for shown, muted in ((~scored, True), (scored, False))
+        if shown.any()
+    ]
+    for model, verification in condition.models.items() if scored.any() else ():
+        x, simulated = voltage[scored], verification.capacitances[index][scored]
+        error = percent_error(measured[scored], simulated)
+        series.append(Series(model, x, simulated, "line", curve.source, model))
+        series.append(Series(model, x, error, "line", curve.source, model, residual=True))
+    return series
 
 
 def _nearest_temperature(condition: Condition, kelvin: float) -> bool:

@@ -30,7 +30,9 @@ def law_charts(parameters: ParameterSet) -> list[Chart]:
         series = []
         for model in parameters.models if high > low else ():
             default = parameters.instance(model)
-            sized = [parameters.instance(model, replace(sizing.default, **{dimension: size})) for size in sizes]
+            sized = [
+                parameters.instance(model, replace(sizing.default, **{dimension: size})) for size in sizes.tolist()
+            ]
             for name in filter(default.get, LAWS):
                 series.append(Series(model, sizes, [each[name] / default[name] for each in sized], "line", name, model))
         x = Axis(NAMES[dimension], "" if dimension == "nx" else "m", log=True)

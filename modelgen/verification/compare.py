@@ -12,6 +12,7 @@ from modelgen.physics import Mask
 from modelgen.simulators import ngspice
 from modelgen.verification.bench import Bench
 from modelgen.verification.biases import Biases, solve_sweeps
+from modelgen.verification.cv_curves import judge_curves, simulate_curves
 from modelgen.verification.device import DeviceUnderTest
 from modelgen.verification.figures import figures, spot_frequencies
 from modelgen.verification.limits import limits_for
@@ -60,7 +61,7 @@ def verify_subcircuit(
         for k, part in enumerate(solve_sweeps(hasty.solve, dataset.sweeps, extra)):
             where = np.flatnonzero(extra[k])
             simulated[k] = simulated[k].with_points(where, part.select(where))
-    band = spot_band(dataset)
+    band, capacitances = spot_band(dataset), simulate_curves(port.solve, dataset.capacitances)
     comparisons = [
         SweepComparison(sweep, result, points, spot_frequencies(sweep, result, points.s, band))
         for sweep, result, points in zip(dataset.sweeps, simulated, scored, strict=True)
@@ -76,6 +77,8 @@ def verify_subcircuit(
         sweeps=tuple(comparisons),
         spot_band=band,
         notes=notes,
+        checks=tuple(judge_curves(dataset.capacitances, capacitances, all_limits["s_cold"])),
+        capacitances=capacitances,
     )
 
 

@@ -157,6 +157,7 @@ class Verification:
     spot_band: SpotBand | None = None
     notes: tuple[str, ...] = ()  # simulator errors that were worked round, or may apply
     checks: tuple[Check, ...] = ()
+    capacitances: tuple[Floats, ...] = ()  # simulated, for each CV curve of the dataset
 
     @property
     def values(self) -> dict[str, float]:

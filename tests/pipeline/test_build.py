@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from shared_data import ROOT
 
-from modelgen.api import extract, generate, read_parameters
+from modelgen.api import extract, generate, read_parameters, verify
 from modelgen.cli import main
 from modelgen.recipe.loading import load_recipe
 
@@ -39,6 +39,18 @@ def test_extract_and_generate_give_the_builds_files_again(example_build, example
     generate(tmp_path / "extracted", tmp_path / "again")
     again = {path: text for path, text in contents(tmp_path / "again").items() if path.name != "manifest.xml"}
     assert len(again) > 10 and again.items() <= contents(example_build[1]).items()
+
+
+def test_a_step_that_writes_into_a_build_says_so(example_build, example_folder, tmp_path):
+    out, said = shutil.copytree(example_build[1], tmp_path / "out"), []
+    extract(example_folder, tmp_path / "fresh", models=["macro"], progress=said.append)
+    assert not any("no longer match" in line for line in said)
+    extract(example_folder, out, models=["macro"], progress=said.append)
+    assert said[-1].startswith("Replaced parameters.json of the build")
+    verify(
+        example_folder / "recipe.toml", out / "ngspice/demo.lib", "demo_vbic", out, checks=False, progress=said.append
+    )
+    assert said[-1].startswith("Replaced verification.json, junit.xml, report.html of the build")
 
 
 def test_a_card_with_re_doubled_fails_verification(example_build, example_folder, tmp_path):

@@ -36,6 +36,8 @@ def test_a_folder_builds_to_its_targets(key, tmp_path):
         assert [ours.values[name] for name in FIGURES[:4]] == pytest.approx(
             [figures[name] for name in FIGURES[:4]], abs=0.03
         )
+    warned = "vbic's xre = -1" in (tmp_path / "ngspice/dut.lib").read_text().replace("\n* ", " ")
+    assert warned == result.parameters.models["vbic"].parameters["xre"].at_bound
     if key == T03:
         assert 1750 / 1.5 < result.parameters.models["vbic"].values["rth"] < 1750 * 1.5
         figures = referee(tmp_path / "ngspice/dut.lib", "dut_macro", key, vbe=(0.65, 0.8), vce=(0.4, 1.2))

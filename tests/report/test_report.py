@@ -257,8 +257,8 @@ def test_users_text_stays_text(build, browser, tmp_path):
     datasets = tuple(replace(dataset, name=HOSTILE, **extras) for dataset in build.datasets)
     parameters = replace(build.parameters, name=HOSTILE, remark=HOSTILE, credit=HOSTILE, notes=(HOSTILE,))
     build = replace(build, parameters=parameters, datasets=datasets, reference=datasets[0])
-    checks = (Check.judge(HOSTILE, False, HOSTILE),)
-    build = with_verifications(build, lambda v: replace(v, dataset=HOSTILE, notes=(HOSTILE,), checks=checks))
+    found = {"checks": (Check.judge(HOSTILE, False, HOSTILE),), "capacitances": (meter.capacitance,)}
+    build = with_verifications(build, lambda v: replace(v, dataset=HOSTILE, notes=(HOSTILE,), **found))
     page = build_report(build)
     assert "<script>window" not in page and "<img" not in page
     assert "\x1b" not in closing_table(build, HOSTILE)

@@ -7,17 +7,19 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from benches import simulate_sweep
-from cards import SIGE, subcircuit, sweep, vbic
+from cards import ROOM, SIGE, subcircuit, sweep, vbic
 from lxml import etree
 from shared_data import DATA, needs_data, referee
 
 from modelgen.cli import main
 from modelgen.errors import InputError
-from modelgen.measurements.dataset import BiasRange, Dataset, Drive, Kind
+from modelgen.measurements.dataset import BiasRange, CapacitanceSweep, Dataset, Drive, Kind
 from modelgen.measurements.loading import load_dataset
 from modelgen.measurements.scoring import FIGURES
 from modelgen.measurements.twoport import s_to_y, y_to_s
 from modelgen.report.junit import junit_xml
+from modelgen.report.overlay import conditions
+from modelgen.report.rf_charts import capacitance_charts
 from modelgen.report.verification_json import verification_json
 from modelgen.verification.bench import Bench
 from modelgen.verification.compare import verify_subcircuit
@@ -87,6 +89,34 @@ def test_a_model_without_capacitances_gets_no_nan_for_a_score(tmp_path, dataset)
     result = verify_subcircuit(subcircuit(tmp_path, "gm c e b e 0.01\nro c e 1e3\nrb b e 1e30"), dataset, RANGE)
     assert not result.passed and not np.isnan(list(result.values.values())).any()
     assert json.loads(verification_json([result]))["passed"] is False
+
+
+@pytest.mark.parametrize("polarity", ["npn", "pnp"])
+def test_cv_curves_are_simulated_judged_and_drawn(polarity, tmp_path, dataset):
+    body = "cbe b e 20f\ncbc b c 5f\ncs c s 8f\nrb b e 1e9\nrc c e 1e9"
+    device, volts = subcircuit(tmp_path, body), np.array([-1.0, 0.0, 0.4, 0.9])
+    curves = tuple(
+        CapacitanceSweep("cv", junction, ROOM, volts, np.array([farads] * 3 + [1e-9]))  # the last is past the ceiling
+        for junction, farads in (("be", 20e-15 / 1.1), ("bc", 5e-15 / 0.98), ("cs", 8e-15 / 1.03))
+    )
+    metered = replace(dataset, sweeps=dataset.sweeps[:1], capacitances=curves, polarity=polarity)
+    result = verify_subcircuit(device, metered, RANGE)
+    assert result.checks == (
+        Check.judge("CV curves", True, "RMS error of Cbe 10 %, Cbc 2 %, Ccs 3 % (limit 15 %, as s_cold)"),
+    )
+    assert verify_subcircuit(device, metered, RANGE, {"s_cold": 9}).checks[0].failed
+    chart = capacitance_charts(conditions([metered], {"plain": [result]})[0])[0]
+    pale, _, line, error = chart.series
+    assert pale.muted and list(pale.x) == [0.9]
+    np.testing.assert_allclose([line.y, error.y], [[20e-15] * 3, [10] * 3], rtol=1e-4, atol=0)
+
+
+def test_an_unsolved_cv_reading_fails(tmp_path, dataset):
+    stuck = "cbe b e 20f\nbstuck 0 z i=abs(v(b,e)+1) < 1e-3 ? (v(z) > 0.5 ? -1 : 1) : 0\nrstuck z 0 1"
+    curve = CapacitanceSweep("cv", "be", ROOM, np.array([-1.0, 0.0]), np.full(2, 20e-15))
+    metered = replace(dataset, sweeps=dataset.sweeps[:1], capacitances=(curve,))
+    [check] = verify_subcircuit(subcircuit(tmp_path, stuck), metered, RANGE).checks
+    assert check.failed and check.detail == "1 of 2 biases unsolved"
 
 
 def test_an_empty_range_or_unknown_limit_is_an_error(bench, dataset):

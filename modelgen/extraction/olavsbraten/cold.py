@@ -5,6 +5,7 @@ import numpy as np
 from modelgen.devices.evidence import LineFit, StepResult
 from modelgen.extraction.curve_fit import fit_curve
 from modelgen.extraction.olavsbraten.bench import Bench, Values, evidence, skipped
+from modelgen.measurements.capacitance import branch_capacitance
 from modelgen.measurements.dataset import Kind
 from modelgen.measurements.scoring import sound_frequencies
 from modelgen.measurements.twoport import s_to_y
@@ -21,13 +22,9 @@ def capacitance_curve(bench: Bench, junction: str) -> tuple[Floats, Floats]:
         assert sweep.frequency is not None and sweep.s is not None
         sound = sound_frequencies(sweep)
         low = sound[sweep.frequency[sound] <= np.quantile(sweep.frequency[sound], 0.4)]  # below the series R and L
-        y = s_to_y(sweep.s[:, low])
-        voltage, admittance = {
-            "be": (sweep.vbe, y[..., 0, 0] + y[..., 0, 1]),
-            "bc": (sweep.vbc, -y[..., 0, 1]),
-            "cs": (np.nan_to_num(sweep.vse) - sweep.vce, y[..., 1, 1] + y[..., 0, 1]),
-        }[junction]
-        parts.append((voltage, np.median(admittance.imag / (2 * np.pi * sweep.frequency[low]), axis=1)))
+        voltage = {"be": sweep.vbe, "bc": sweep.vbc, "cs": np.nan_to_num(sweep.vse) - sweep.vce}[junction]
+        capacitance = branch_capacitance(junction, s_to_y(sweep.s[:, low]), sweep.frequency[low])
+        parts.append((voltage, np.median(capacitance, axis=1)))
     if not parts:
         return np.empty(0), np.empty(0)
     voltage, capacitance = map(np.concatenate, zip(*parts, strict=True))
