@@ -1,12 +1,14 @@
 """The Python interface. These names keep working from release to release; every other module may change."""
 
+from pathlib import Path
+
 from modelgen.batch.run import batch
 from modelgen.devices.parameter_file import read_parameters
 from modelgen.devices.parameter_set import ParameterSet
 from modelgen.errors import ModelgenError
 from modelgen.extraction.small_signal.summary import summarise
-from modelgen.measurements.dataset import BiasRange
-from modelgen.measurements.loading import load_dataset
+from modelgen.measurements import loading
+from modelgen.measurements.dataset import BiasRange, Dataset
 from modelgen.pipeline.build import build
 from modelgen.pipeline.example import write_example
 from modelgen.pipeline.extract import extract
@@ -37,3 +39,8 @@ __all__ = [
     "verify",
     "write_example",
 ]
+
+
+def load_dataset(path: Path | str) -> Dataset:
+    """Read, classify, de-embed and audit the folder, or the single file, of one test structure."""
+    return loading.load_dataset(path)

@@ -15,7 +15,7 @@ from modelgen.errors import InputError
 from modelgen.extraction.statistics_table import FACTOR, TABLE_NAME
 from modelgen.files import write_files
 from modelgen.pipeline.choices import Choices, Progress, Span, check_output, silent
-from modelgen.pipeline.workers import core_count
+from modelgen.pipeline.workers import job_count
 from modelgen.recipe.loading import load_recipe
 from modelgen.report.batch import batch_page
 from modelgen.report.batch_table import Batch, DieResult, table_csv
@@ -52,7 +52,7 @@ def batch(
     shared = _shared_recipe(recipe)
     dies = find_dies([Path(inputs)] if isinstance(inputs, Path | str) else list(map(Path, inputs)), folder, shared)
     progress(f"Dies found: {len(dies)}")
-    with local_runner(jobs or core_count()) if dask is None else dask_runner(dask, progress) as run:
+    with local_runner(job_count(jobs)) if dask is None else dask_runner(dask, progress) as run:
         # This file also keeps the readers out of the folder, should it lie among the measurements.
         listing = {"format_version": FORMAT_VERSION, "dies": {die.name: str(die.source) for die in dies}}
         write_files(folder, {"batch.json": json.dumps(listing, indent=1) + "\n"})

@@ -10,13 +10,15 @@ from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from modelgen.errors import SetupError
+from modelgen.errors import InputError, SetupError
 
 T = TypeVar("T")
 
 
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def job_count(jobs: int | None) -> int:
+    if jobs is not None and jobs < 1:
+        raise InputError(f"jobs must be 1 or more, not {jobs}")
+    return jobs or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
 
 
 def _single_threaded(task: Callable[[], T]) -> T:
@@ -35,7 +37,7 @@ def _end_with_parent() -> None:
 
 def run_tasks(tasks: Sequence[Callable[[], T]], jobs: int | None = None) -> list[T]:
     """Return the results in order. Put the longest task first."""
-    count = min(jobs or core_count(), len(tasks))
+    count = min(job_count(jobs), len(tasks))
     if jobs is None and 1 < count == len(tasks) - 1:  # queued, the last task would run with the other cores idle
         count += 1
     if count <= 1 or sys.platform != "linux" or multiprocessing.current_process().daemon:

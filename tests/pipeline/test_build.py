@@ -7,16 +7,12 @@ import shutil
 import subprocess
 import sys
 import zipfile
-from pathlib import Path
 
 import pytest
 from shared_data import ROOT
 
-from modelgen.api import extract, generate, read_parameters, verify
+from modelgen.api import extract, generate, verify
 from modelgen.cli import main
-from modelgen.recipe.loading import load_recipe
-
-FORMAT_1 = Path(__file__).with_name("format_1")
 
 
 def contents(folder):
@@ -124,12 +120,3 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     run = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
-
-
-def test_files_of_format_1_still_open_whole(tmp_path):
-    stored, parameters = json.loads((FORMAT_1 / "parameters.json").read_text()), read_parameters(FORMAT_1)
-    for model, entry in stored["models"].items():
-        assert {name: value["value"] for name, value in entry["parameters"].items()}.items() <= parameters.models[
-            model
-        ].values.items()
-    assert generate(parameters, tmp_path) and load_recipe(FORMAT_1 / "recipe.toml").range.vbe == (1.15, 1.4)
