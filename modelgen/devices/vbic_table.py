@@ -24,7 +24,7 @@ TABLE = (
         P("vef", 0, "V", "Forward Early voltage; 0 is infinite", (2, 1e4), 2),
         P("ver", 0, "V", "Reverse Early voltage; 0 is infinite", (0.5, 1e4), 2),
         P("ikf", 0, "A", "Forward knee current; 0 is infinite", (1e-7, 1e3), 2, N.DC, AREA),
-        P("nkf", 0.5, "", "Exponent of the high-current roll-off", (0.2, 1), 0.3),
+        P("nkf", 0.5, "", "Exponent of the high-current roll-off", (0.2, 0.99), 0.3),  # VBIC 1.3 refuses 1
         P("ikr", 0, "A", "Reverse knee current; 0 is infinite", (1e-7, 1e3), 2, N.REVERSE, AREA),
     ),
     *group(

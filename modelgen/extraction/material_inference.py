@@ -28,5 +28,5 @@ def infer_material(dataset: Dataset, tnom: float, bias_range: BiasRange) -> tupl
     else:
         name = "sige" if ft > 35e9 or gain > 200 else "si"
     seen = [f"turn-on at {turn_on:.2f} V", f"ideality {line.ideality:.2f}"]
-    seen += [f"gain {gain:.3g}"] * bool(based.any()) + [f"fT {ft / 1e9:.0f} GHz"] * bool(ft)
+    seen += [f"gain {gain:.3g}"] * bool(based.any()) + [f"fT {ft / 1e9:.3g} GHz"] * bool(ft)
     return MATERIALS[name], f"inferred from {', '.join(seen)}"

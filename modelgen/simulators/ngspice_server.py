@@ -23,6 +23,7 @@ KEPT_LINES = 40
 ERROR = re.compile(r"\s*(fatal )?error\b|.*\b(no such (device|parameter|command)|unknown subckt)", re.IGNORECASE)
 PROBE = re.compile(r"(\w+\.)?([vi])\((.*)\)")
 ABORTED = re.compile(r"simulation(\(s\))? (aborted|interrupted)|timestep too small", re.IGNORECASE)
+BEYOND_REPAIR = "cannot recover and awaits"
 
 Job = tuple[tuple[str, ...], str, tuple[str, ...], float]  # commands, analysis, vectors, time limit
 Outcome = tuple[str | None, dict[str, tuple[bool, bytes]], list[str]]  # failure, (is complex, data) by name, log
@@ -122,6 +123,8 @@ def run_job(simulator: Any, job: Job) -> Outcome:
     if any(ERROR.match(line) for line in log):
         return "refused", {}, log[-KEPT_LINES:]
     log += command(simulator, analysis)
+    if any(BEYOND_REPAIR in line for line in log):  # as in a second analysis of HICUM in ngspice 39
+        os._exit(1)  # a crash, so the job is tried again in a fresh simulator
     if not names:
         return None, {}, [*log, *simulator._stdout]
     aborted = any(ABORTED.search(line) for line in log)

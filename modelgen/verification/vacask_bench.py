@@ -137,6 +137,7 @@ def _run(device: VacaskDevice, template: str, temperature: float, **context: Any
     netlist = page.render(device=device, celsius=temperature - ZERO_CELSIUS, **context)
     run = vacask.run(netlist, {} if device.compiled is None else {device.osdi: device.compiled})
     if run.failure == "refused" and not run.analyses:
-        said = "\n  ".join(line for line in run.log.splitlines()[-8:] if line.strip() and "CPUs" not in line)
+        lines = [line for line in run.log.splitlines()[-8:] if line.strip()]
+        said = "\n  ".join(line for line in lines if "CPUs" not in line and "deck.sim" not in line)
         raise InputError(f"VACASK did not load the module {device.module}:\n  {said}")
     return run

@@ -13,10 +13,11 @@ from modelgen.files import write_files
 from modelgen.measurements.dataset import BiasRange, Drive, Kind, Sweep
 from modelgen.verification.agreement import engine_sweep
 from modelgen.verification.bench import Bench
-from modelgen.verification.biases import solve_sweeps
+from modelgen.verification.biases import Biases, solve_sweeps
 from modelgen.verification.device import DeviceUnderTest
 from modelgen.verification.two_port import TwoPort
-from modelgen.verification.vbic13 import CHECK, vbic13_check
+from modelgen.verification.vacask_bench import VacaskTwoPort
+from modelgen.verification.vbic13 import CHECK, vbic13_check, xyce_vbic
 
 
 def grid(parameters):
@@ -64,6 +65,18 @@ def test_the_avalanche_equation_is_named_but_excuses_nothing_else(tmp_path):
     found = check(strong, tmp_path, {})
     assert found.status == "passed" and "own avalanche equation" in found.detail, found.detail
     assert check(strong, tmp_path, {}, with_values(strong, "vbic", iben=4.4e-16)).failed
+
+
+@pytest.mark.parametrize("side", [0, 1])
+def test_it_takes_every_value_that_a_fit_can_end_on(side):
+    ends = {row.name: row.fit[side] for row in vbic.TABLE} | {"nei": 1.0, "nen": 2.0}  # the fit keeps these in order
+    port = VacaskTwoPort(xyce_vbic(with_values(plain(), "vbic", **ends), {}))
+    assert len(port.solve(Biases.of("vbe", 0.0, 0.0, 300.0)).ic) == 1
+
+
+def test_a_refused_card_fails_with_the_parameter_named(tmp_path):
+    found = check(plain(), tmp_path, {}, with_values(plain(), "vbic", nkf=1))
+    assert found.failed and "'nkf' is out of bounds" in found.detail and "deck.sim" not in found.detail
 
 
 def test_every_build_runs_it(example_build):

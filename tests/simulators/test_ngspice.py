@@ -43,6 +43,15 @@ def test_a_simulator_that_dies_costs_only_that_job():
     assert halve(2) == pytest.approx(1.0)
 
 
+def test_hicum_is_solved_more_than_once():
+    """Release 39 gives up for good when it sets such a card up a second time."""
+    card = ".model h npn level=8 c10=1e-30 qp0=1e-14 rbi0=4 rbx=3 re=2 rcx=2 rsu=500 csu=6e-14 rth=1000 flsh=1"
+    netlist = f"hicum\nvb b 0 0\nvc c 0 1\nq1 c b 0 0 t h\n{card}\n.end"
+    results = ngspice.run(netlist, [Job("op", ("i(vc)",), (f"alter vb dc={volts}",)) for volts in (0.5, 0.56, 0.62)])
+    currents = [result["i(vc)"][0] for result in results]
+    assert [currents[1] / currents[0], currents[2] / currents[1]] == pytest.approx([10.2, 10.2], rel=0.02)
+
+
 def test_a_circuit_without_a_solution_is_a_named_failure():
     [result] = ngspice.run("clash\nv1 a 0 1\nv2 a 0 2\nr1 a 0 1\n.end", [Job("op", ("v(a)",))])
     assert result.failure is Failure.NO_CONVERGENCE

@@ -10,6 +10,8 @@ from modelgen.measurements.twoport import s_to_y
 from modelgen.physics import Floats
 from modelgen.verification.biases import Biases
 from modelgen.verification.checks.subject import NO_CHARGE, Subject, Verdict, solved
+from modelgen.verification.frequency_grid import PER_DECADE
+from modelgen.verification.limits import model_kind
 
 COARSE_POINTS, ZOOM_POINTS, ZOOMS = 19, 13, 4
 LARGEST_STEP = 0.02  # relative; a larger jump is a kink on any grid
@@ -41,7 +43,9 @@ class Smoothness:
         port = replace(subject.port, options=TIGHT, isothermal=True)
         self.port = port.with_params(selft=0) if "selft" in subject.bench.parameters else port
         # Heating that cannot be stopped is outrun instead.
-        isothermal = "selft" in subject.bench.parameters or bool(subject.bench.transistors)
+        bench = subject.bench
+        unheated = model_kind(bench.device.subcircuit) == "macro"
+        isothermal = unheated or "selft" in bench.parameters or bool(bench.transistors)
         self.frequency = 1e6 if subject.dc_only else subject.nominal.ft / (1000 if isothermal else 30)
         nominal, temperature, (vbe_low, _) = subject.nominal, subject.temperature, subject.bias_range.vbe
         self.lines = (
@@ -115,12 +119,14 @@ class Smoothness:
 
 def passivity(subject: Subject) -> Verdict:
     """Without bias no current flows, and no excitation at any frequency gets more power back than it gave."""
-    frequency = np.geomspace(1e6, 1e9 if subject.dc_only else min(10 * subject.nominal.ft, 2e12), 40)
+    top = 1e9 if subject.dc_only else np.clip(10 * subject.nominal.ft, 1e7, 2e12)
+    # On the simulator's own steps, since interpolation across a resonance could overshoot.
+    frequency = 10 ** np.arange(6, np.log10(top), 1 / PER_DECADE)
     result = solved(subject.port.solve(Biases.of("vbe", 0.0, 0.0, subject.temperature), frequency), "zero bias")
     assert result.s is not None
     if (current := max(abs(result.ib[0]), abs(result.ic[0]))) > 1e-12:
         return False, f"{current:.3g} A flows without bias"
     gain = np.linalg.norm(result.s[0], ord=2, axis=(-2, -1))
     worst = int(gain.argmax())
-    detail = f"the largest singular value of S is {gain[worst]:.6f}, from 1 MHz to {frequency[-1] / 1e9:.0f} GHz"
+    detail = f"the largest singular value of S is {gain[worst]:.6f}, from 1 MHz to {frequency[-1] / 1e9:.3g} GHz"
     return bool(gain[worst] <= 1 + PASSIVITY_MARGIN), detail
