@@ -66,7 +66,7 @@ TABLE = (
         "Temperature and noise",
         P("eg", 1.11, "eV", "Activation energy", ENERGY, 0.05, N.TEMPERATURE),
         P("xti", 3, "", "Temperature exponent of the saturation currents", (-2, 8), 1, N.TEMPERATURE),
-        P("xtb", 0, "", "Temperature exponent of gain", (-5, 5), 1, N.TEMPERATURE),
+        P("xtb", 0, "", "Temperature exponent of gain", (-20, 10), 1, N.TEMPERATURE),
         P("kf", 0, "", "Flicker noise coefficient", (1e-20, 1), 1, N.NOISE),
         P("af", 1, "", "Flicker noise current exponent", (0.5, 3), 1, N.NOISE),
     ),

@@ -4,7 +4,7 @@ That has two effects. AC analysis evaluates the charges at ambient temperature b
 most of the transit charge is lost. And the step limiter measures each rise from zero, so none above 100 K converges.
 
 For the first, an energy `shift` is taken out of every activation energy and put back as a voltage
-shift * rise / T in the base lead. The currents stay the same, but they now depend so little on the card's own
+shift * (T / tnom - 1) in the base lead. The currents stay the same, but they now depend so little on the card's own
 temperature that the charges come out nearly right without it. For the second, the card's temperature stops at
 `CEILING`, and the rest of the rise acts through Vbe and Ib, matched at the hottest bias of the valid range.
 """
@@ -27,6 +27,7 @@ SHIFTED = ("ea", "eaie", "eane", "eaic", "eanc")
 
 @dataclass(frozen=True)
 class OldVbicPatch:
+    tnom: float  # K
     shift: float  # eV
     early_exponent: float  # added to xis, since the shift also moves the charges behind the Early effect
     volts_per_kelvin: float  # added to Vbe above the ceiling
@@ -46,7 +47,7 @@ def old_vbic_patch(parameters: ParameterSet) -> OldVbicPatch:
     slopes = [1 / values[name] if values[name] else 0.0 for name in ("ver", "vef")]
     early = values["nf"] * shift * sum(slopes) / (1 + junction * slopes[0] / (1 - values["me"]))
     numbers = (shift, early, *_beyond_ceiling(values, cold, vbe, vce, shift))
-    return OldVbicPatch(*(float(f"{number:.3g}") for number in numbers))
+    return OldVbicPatch(tnom, *(float(f"{number:.3g}") for number in numbers))
 
 
 def _beyond_ceiling(

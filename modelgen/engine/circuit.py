@@ -49,7 +49,8 @@ class Biases:
 
     @staticmethod
     def join(parts: Sequence["Biases"]) -> "Biases":
-        return Biases(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Biases)))
+        columns = (np.concatenate([[], *(getattr(part, field.name) for part in parts)]) for field in fields(Biases))
+        return Biases(next(columns).astype(np.int64), *columns)
 
 
 @dataclass(frozen=True)

@@ -33,12 +33,12 @@ def fit_model(plan: Plan, name: str) -> ModelValues:
     direct_current, everything = (structures(plan, model, max_power, rf) for rf in (False, True))
     size_free = {row.name for row in model.table}
 
-    if len(request.datasets) > 1:  # settle one structure first: it is cheaper, and the shares then start close
-        first = request.datasets.index(plan.direct.bench.dataset)
-        fit.refine(direct_current[first : first + 1], 4, lambda r: r.name in size_free and r.needs in DC_NEEDS)
+    first = request.datasets.index(plan.direct.bench.dataset)
+    # Settle DC first, and one structure before the others: it is cheaper, and the shares then start close.
+    if len(direct_current[first].seen.biases) and (len(everything) > 1 or Needs.CAPACITANCE in plan.needs):
+        fit.refine(direct_current[first : first + 1], 4, lambda row: row.name in size_free and row.needs in DC_NEEDS)
+    if len(everything) > 1:
         fit.refine(everything[first : first + 1], 12, lambda row: row.name in size_free)
-    elif Needs.CAPACITANCE in plan.needs:
-        fit.refine(direct_current, 4, lambda row: row.needs in DC_NEEDS)
     fit.refine(everything, 9)
     balanced = rebalanced(everything, everything, fit.squares)
     variables, optimum = fit.refine(balanced, 16)

@@ -32,7 +32,8 @@ def _column(sweeps: Sequence[Sweep], name: str) -> Floats:
 
 
 def _range_of(dataset: Dataset) -> BiasRange:
-    sweeps = [s.select(s.ic > 0) for s in dataset.of_kind(Kind.GUMMEL, Kind.OUTPUT, Kind.ACTIVE_S)]
+    forward = dataset.of_kind(Kind.GUMMEL, Kind.OUTPUT, Kind.ACTIVE_S)
+    sweeps = [s.select((s.ic > 0) & (s.ib_ok | (s.drive is not Drive.IB))) for s in forward]  # never an open base
     if not sum(map(len, sweeps)):
         sweeps = dataset.of_kind(Kind.ACTIVE_S)
     if not sweeps:
@@ -49,8 +50,12 @@ def _vbe_range(dataset: Dataset, sweeps: Sequence[Sweep]) -> tuple[float, float]
     nominal = min(dataset.temperatures, key=from_room)
     gummels = [s.select(s.ic_ok & (s.vbc < 0.05)) for s in sweeps if s.kind is Kind.GUMMEL and s.temperature == nominal]
     if sum(map(len, gummels)) < 4:
-        vbe = _column(sweeps, "vbe")
-        return float(np.nanmin(vbe)), float(np.nanmax(vbe))
+        vbe, ic, vce = (_column(sweeps, name) for name in ("vbe", "ic", "vce"))
+        active = ~(vce < min(LOWEST_VCE, vce.max())) & np.isfinite(vbe)
+        vbe, ic = (column[active if active.any() else np.isfinite(vbe)] for column in (vbe, ic))
+        high = min(vbe.max(), max(_peak_ft_voltage(dataset), vbe.min() + 0.05))
+        usable = ~(ic < CURRENT_SPAN * np.nan_to_num(ic[vbe <= high + 1e-6]).max())
+        return float(vbe[usable].min()), float(high)
     vbe, ic, ib = (_column(gummels, name) for name in ("vbe", "ic", "ib"))
     sound = _column(gummels, "ib_ok").astype(bool) & (ib > 0) & (_column(gummels, "vbc") > -0.501)
     high = min(vbe.max(), _peak_ft_voltage(dataset))

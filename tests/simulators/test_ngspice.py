@@ -46,7 +46,8 @@ def test_a_simulator_that_dies_costs_only_that_job():
 def test_hicum_is_solved_more_than_once():
     """Release 39 gives up for good when it sets such a card up a second time."""
     card = ".model h npn level=8 c10=1e-30 qp0=1e-14 rbi0=4 rbx=3 re=2 rcx=2 rsu=500 csu=6e-14 rth=1000 flsh=1"
-    netlist = f"hicum\nvb b 0 0\nvc c 0 1\nq1 c b 0 0 t h\n{card}\n.end"
+    nodes = "".join(f"r{k} n{k} 0 1\n" for k in range(6))  # it takes a thermal node numbered above 6 for its own
+    netlist = f"hicum\n{nodes}vb b 0 0\nvc c 0 1\nq1 c b 0 0 t h\n{card}\n.end"
     results = ngspice.run(netlist, [Job("op", ("i(vc)",), (f"alter vb dc={volts}",)) for volts in (0.5, 0.56, 0.62)])
     currents = [result["i(vc)"][0] for result in results]
     assert [currents[1] / currents[0], currents[2] / currents[1]] == pytest.approx([10.2, 10.2], rel=0.02)
