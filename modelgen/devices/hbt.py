@@ -206,7 +206,8 @@ EQUATIONS = Equations(
     ),
     leads=parasitics.leads("rbx_t", "rcx_t", "re_t"),
     in_place=(
-        *("tdev", "lnrt", "cooling", "warmer", "slowing", "size", "qb"),
+        *("tdev", "lnrt", "cooling", "warmer", "slowing", "size", "excess", "qb"),
+        *("re_t", "rbx_t", "rcx_t", "gbi"),  # an estimate of a resistance can be negative
         *(definition.name for definition in (*_TRANSPORT.body, *_DIODES.body) if definition.name.startswith("lg")),
     ),
     fractions=("width",),

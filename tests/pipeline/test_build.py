@@ -7,12 +7,16 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from dataclasses import replace
 
 import pytest
 from shared_data import ROOT
 
-from modelgen.api import extract, generate, verify
+from modelgen.api import BiasRange, build, extract, generate, verify
 from modelgen.cli import main
+from modelgen.example.grossman import published_parameters
+from modelgen.example.measure import simulate_measurements
+from modelgen.files import write_files
 
 
 def contents(folder):
@@ -47,6 +51,24 @@ def test_a_step_that_writes_into_a_build_says_so(example_build, example_folder, 
         example_folder / "recipe.toml", out / "ngspice/demo.lib", "demo_vbic", out, checks=False, progress=said.append
     )
     assert said[-1].startswith("Replaced verification.json, junit.xml, report.html of the build")
+
+
+def test_data_at_three_temperatures_verifies(tmp_path):
+    device = replace(published_parameters("dut"), max_frequency=None, bias_range=BiasRange((1.1, 1.3), (1.0, 3.0)))
+    write_files(tmp_path / "data", simulate_measurements(device, "hbt", temperatures=(273.15, 358.15)))
+    result = build(tmp_path / "data", tmp_path / "out", models=["vbic"], vbe=(1.15, 1.3), vce=(1.0, 3.0), jobs=1)
+    [verification] = result.verifications["vbic"]
+    assert verification.problems == [] and verification.values["gummel_ic"] < 2
+    assert result.parameters.measured_temperatures == (273.15, 298.15, 358.15)
+
+
+@pytest.mark.parametrize("lacking", [("gummel*",), ("*gummel*", "output*")], ids=["no Gummel", "S only"])
+def test_a_model_comes_from_what_there_is(lacking, example_folder, tmp_path):
+    data = shutil.copytree(example_folder, tmp_path / "data", ignore=shutil.ignore_patterns(*lacking))
+    result = build(data, tmp_path / "out", models=["vbic"], jobs=1)
+    low, high = result.parameters.bias_range.vbe
+    assert result.passed and 1.1 < low < 1.3 and 1.34 <= high <= 1.45
+    assert result.parameters.models["vbic"].values["re"] == pytest.approx(11, rel=0.2)
 
 
 def test_a_card_with_re_doubled_fails_verification(example_build, example_folder, tmp_path):

@@ -2,12 +2,15 @@
 
 import json
 import shutil
+from dataclasses import replace
 
 import pytest
 from held_out import bias_range, family_without, fit_half_of_the_biases, instance_arguments, ratio_to_foundry
 from shared_data import DATA, needs_data, referee
 
-from modelgen.api import build, extract, generate, read_parameters, verify
+from modelgen.api import build, extract, generate, load_dataset, read_parameters, verify
+from modelgen.measurements.dataset import Drive
+from modelgen.measurements.default_range import default_range
 from modelgen.measurements.scoring import FIGURES
 
 pytestmark = [
@@ -55,6 +58,12 @@ def test_an_unseen_size_still_beats_the_foundrys_card(tmp_path):
     key = "ihp_sg13g2/npn13g2_T02"
     figures = referee(family_without(key, ("vbic",), tmp_path), "npn13g2_vbic", key, *instance_arguments(key))
     assert ratio_to_foundry(key, figures) < 1 and not figures["unsolved"]
+
+
+def test_without_a_gummel_plot_the_range_still_runs_from_conduction_to_peak_ft():
+    dataset = load_dataset(DATA / "ihp_sg13g2/npn13g2_T02")
+    kept = tuple(sweep for sweep in dataset.sweeps if sweep.s is not None or sweep.drive is Drive.IB)
+    assert default_range([replace(dataset, sweeps=kept)]).vbe == pytest.approx((0.68, 0.95), abs=0.02)
 
 
 def test_a_labs_folder_builds_with_no_recipe(tmp_path):
