@@ -125,7 +125,7 @@ def main() -> None:
     arguments = parser.parse_args()
     plan = plan_for(load_recipe(arguments.folder), Choices("dut", ["vbic"], arguments.vbe, arguments.vce))
     model = MODELS["vbic"]
-    fit, [structure] = start_fit(plan, model)[0], structures(plan, model, None, rf=True)
+    fit, [structure] = start_fit(plan, model)[0][0], structures(plan, model, None, rf=True)
     variables = Variables(fit.free, fit.prior)
     start, seen = variables.at(fit.values), structure.seen
     print(f"{len(start)} parameters, {len(seen.biases)} biases, {len(frequencies(seen))} of them with S-parameters")

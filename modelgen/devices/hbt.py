@@ -68,6 +68,7 @@ _TEMPERATURE = stage(
     tdev = min(max(tamb + vdt, 100), 900)  # bounded, so that runaway cannot overflow
     lnrt = ln(tdev / tref)
     cooling = tref / tdev
+    leaking = 1 - max(cooling, tref / 550)  # leakage stops growing at 550 K, or it could latch the transistor hot
     vt0 = kb * tref / qe
     warmer = tdev - tref
     re_t = re * exp(xre * lnrt)
@@ -93,7 +94,8 @@ def _diode(tag: str, voltage: str) -> str:
     ideal = tag in ("eh", "ch", "sc")
     n = f"n{tag}" if ideal else f"n{tag}_t"
     lines = [] if ideal else [f"{n} = n{tag} * max(1 + warmer * (a{tag} + b{tag} * warmer), 0.2)"]
-    lines.append(f"lg{tag} = ln(is{tag}) + e{tag} / (n{tag} * vt0) * (1 - cooling) if is{tag} > 0 else 0")
+    warming = "(1 - cooling)" if voltage.startswith("vbe") else "leaking"
+    lines.append(f"lg{tag} = ln(is{tag}) + e{tag} / (n{tag} * vt0) * {warming} if is{tag} > 0 else 0")
     current = f"expl(lg{tag} + {voltage} * cooling / ({n} * vt0)) - expl(lg{tag}) if is{tag} > 0 else 0"
     if tag not in LIMITED_DIODES:
         return "\n".join([*lines, f"i{tag} = {current}"])
@@ -206,7 +208,7 @@ EQUATIONS = Equations(
     ),
     leads=parasitics.leads("rbx_t", "rcx_t", "re_t"),
     in_place=(
-        *("tdev", "lnrt", "cooling", "warmer", "slowing", "size", "excess", "qb"),
+        *("tdev", "lnrt", "cooling", "leaking", "warmer", "slowing", "size", "excess", "qb"),
         *("re_t", "rbx_t", "rcx_t", "gbi"),  # an estimate of a resistance can be negative
         *(definition.name for definition in (*_TRANSPORT.body, *_DIODES.body) if definition.name.startswith("lg")),
     ),

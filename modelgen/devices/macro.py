@@ -5,7 +5,7 @@ extrinsic base-collector diodes and an external emitter resistor. Silicon adds a
 """
 
 from modelgen.devices import parasitics
-from modelgen.devices.equations import Equations, branch, stage
+from modelgen.devices.equations import Equations, branch, function, stage
 from modelgen.devices.junction import EXPONENTIAL, SPICE_DEPLETION
 from modelgen.devices.parameter import AREA, ISLAND, LATERAL, MESA, PERIMETER, SPREADING, VERTICAL, Effect, Model, group
 from modelgen.devices.parameter import Needs as N
@@ -85,6 +85,12 @@ EFFECTS = (
     *parasitics.EFFECTS,
 )
 
+_DIODE = function(
+    "diode(x)",
+    "exp(x) - 1, with SPICE's cubic tail in reverse",
+    "y = expl(x) - 1 if x > -3 else -1 - (1.10363832 / min(x, -3)) ** 3",
+)
+
 # SPICE's own k/q. Capacitances are taken at tnom: their temperature law differs between simulators.
 _CURRENTS = stage(
     "Currents",
@@ -95,15 +101,15 @@ _CURRENTS = stage(
     gain = rt ** xtb
     delay = ptf * tf * 0.0174532925199
     vlate = vbei - 6 * (vxf1 - vxf2) if ptf > 0 else vbei  # an all-pass stands for the ideal delay of AC analysis
-    iforward = is * exp(warming / nf) * (expl(vbei / (nf * vt)) - 1)
-    ilate = is * exp(warming / nf) * (expl(vlate / (nf * vt)) - 1)
-    ireverse = isr * exp(warming / nr) * (expl(vbci / (nr * vt)) - 1)
+    iforward = is * exp(warming / nf) * diode(vbei / (nf * vt))
+    ilate = is * exp(warming / nf) * diode(vlate / (nf * vt))
+    ireverse = isr * exp(warming / nr) * diode(vbci / (nr * vt))
     early = 1 - (vbci / vaf if vaf > 0 else 0)
     qb = 0.5 * (1 + sqrt(1 + 4 * (iforward / ikf if ikf > 0 else 0))) / (early - (vbei / var if var > 0 else 0))
     qlate = 0.5 * (1 + sqrt(1 + 4 * (ilate / ikf if ikf > 0 else 0))) / (early - (vlate / var if var > 0 else 0))
-    ibe = (iforward / bf + ise * exp(warming / ne) * (expl(vbei / (ne * vt)) - 1)) / gain + gmin * vbei
-    ibc = (ireverse / br + isc * exp(warming / nc) * (expl(vbci / (nc * vt)) - 1)) / gain + gmin * vbci
-    iperimeter = ise2 * exp(warming / ne2) * (expl(vbex / (ne2 * vt)) - 1)
+    ibe = (iforward / bf + ise * exp(warming / ne) * diode(vbei / (ne * vt))) / gain + gmin * vbei
+    ibc = (ireverse / br + isc * exp(warming / nc) * diode(vbci / (nc * vt))) / gain + gmin * vbci
+    iperimeter = ise2 * exp(warming / ne2) * diode(vbex / (ne2 * vt))
     """,
 )
 
@@ -113,7 +119,7 @@ EQUATIONS = Equations(
     | {"vbei": ("bi", "ei"), "vbex": ("bx", "ei"), "vbci": ("bi", "cx"), "vbcx": ("bx", "cx"), "vsc": ("si", "cx")}
     | {"vrb": ("bx", "bi"), "vxf1": ("xf1", "0"), "vxf2": ("xf2", "0")},
     junctions=("vbei", "vbex", "vbci"),
-    functions=(EXPONENTIAL, SPICE_DEPLETION),
+    functions=(EXPONENTIAL, _DIODE, SPICE_DEPLETION),
     stages=(_CURRENTS,),
     branches=(
         branch("bi", "ei", "ibe", "cje * depletion(vbei, vje, mje, fc) + tf * iforward / qb"),

@@ -11,7 +11,7 @@ from modelgen.devices.registry import MODELS
 from modelgen.errors import ExtractionError
 from modelgen.extraction.balance import cost_under, rebalanced
 from modelgen.extraction.joint_fit import DC_NEEDS, JointFit
-from modelgen.extraction.observations import observe
+from modelgen.extraction.observations import SCORED, SUPPORTING, observe
 from modelgen.extraction.optimizer import NOISE_FLOOR, Optimum
 from modelgen.extraction.plan import Plan
 from modelgen.extraction.power_limit import power_limit, range_for
@@ -19,24 +19,27 @@ from modelgen.extraction.problem import Structure
 from modelgen.extraction.provenance import describe
 from modelgen.extraction.start import assumes_storage, start_fit
 from modelgen.extraction.variables import Variables
+from modelgen.measurements.dataset import Kind
 from modelgen.measurements.scoring import FIGURES
 
 NEARLY_EXACT = 0.03  # a cost that means errors of about a tenth of a percent
+POOR_DC = 4.0  # the cost of a model that is no better than usual in all four DC groups
 KNEE_EMPHASIS = 20.0  # brings the saturation group to the weight of a scored one
 TOLERATED_LOSS = 1.15  # in cost, from switching effects off
 
 
 def fit_model(plan: Plan, name: str) -> ModelValues:
     model, request = MODELS[name], plan.request
-    fit, measured, kept = start_fit(plan, model)
+    starts, measured, kept = start_fit(plan, model)
     max_power = None if model.self_heating else power_limit(plan)
     direct_current, everything = (structures(plan, model, max_power, rf) for rf in (False, True))
     size_free = {row.name for row in model.table}
 
     first = request.datasets.index(plan.direct.bench.dataset)
+    fit = starts[0]
     # Settle DC first, and one structure before the others: it is cheaper, and the shares then start close.
     if len(direct_current[first].seen.biases) and (len(everything) > 1 or Needs.CAPACITANCE in plan.needs):
-        fit.refine(direct_current[first : first + 1], 4, lambda row: row.name in size_free and row.needs in DC_NEEDS)
+        fit = _settled_in_dc(starts, direct_current[first], size_free)
     if len(everything) > 1:
         fit.refine(everything[first : first + 1], 12, lambda row: row.name in size_free)
     fit.refine(everything, 9)
@@ -60,6 +63,20 @@ def fit_model(plan: Plan, name: str) -> ModelValues:
         note = "needs S-parameters at high current and the lowest valid Vce"
         parameters["tr"] = Value(parameters["tr"].value, Origin.ASSUMED, note=note)
     return ModelValues(parameters, max_power and float(f"{max_power / request.datasets[0].copies:.3g}"))
+
+
+def _settled_in_dc(starts: list[JointFit], structure: Structure, names: set[str]) -> JointFit:
+    """Fit DC from the first start. If that goes badly, take another start that does far better."""
+
+    def settle(fit: JointFit) -> float:
+        return fit.refine([structure], 4, lambda row: row.name in names and row.needs in DC_NEEDS)[1].cost
+
+    cost = settle(starts[0])
+    for other in starts[1:] if cost > POOR_DC else ():
+        with suppress(ExtractionError):
+            if settle(other) < cost / 2:
+                return other
+    return starts[0]
 
 
 def _pursue_exact_data(
@@ -92,6 +109,8 @@ def structures(plan: Plan, model: Model, max_power: float | None, rf: bool) -> l
     }
     if model.self_heating and plan.knee_only:
         weights["saturation"] = KNEE_EMPHASIS  # the DC knee is then the only evidence of the collector's resistance
+    if not any(dataset.of_kind(Kind.GUMMEL) for dataset in request.datasets):
+        weights["rf_bias"] = SUPPORTING["rf_bias"] / SCORED["gummel_ic"]  # these currents then stand for a Gummel plot
     return [
         Structure(
             observe(dataset, range_for(plan, dataset, max_power), weights, rf),

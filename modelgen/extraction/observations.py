@@ -129,8 +129,12 @@ def _scored_dc(found: _Collector, dataset: Dataset, bias_range: BiasRange) -> No
             found.aim("gummel_ib", IB, sweep.ib, scored.ib)
             found.aim("output_vb_mV", VBE, found.biases[-1].vbe, scored.vbe)
             if sweep.drive is Drive.VBE:
-                floor = np.abs(sweep.ic) * 2e-3 + 0.1 * np.abs(sweep.ib)  # avalanche takes Ib through zero
-                found.aim("other_ib", IB, sweep.ib, sweep.ib_ok & ~scored.ib, floor)
+                found.aim("other_ib", IB, sweep.ib, sweep.ib_ok & ~scored.ib, _base_floor(sweep))
+
+
+def _base_floor(sweep: Sweep) -> Floats:
+    """Avalanche takes Ib through zero, where a relative error means nothing."""
+    return np.abs(sweep.ic) * 2e-3 + 0.1 * np.abs(sweep.ib)
 
 
 def _supporting_dc(found: _Collector, dataset: Dataset, bias_range: BiasRange) -> None:
@@ -175,6 +179,8 @@ def _spectra(found: _Collector, dataset: Dataset, bias_range: BiasRange, rf: boo
             found.place(sweep)
             if name == "hot" and sweep.drive is not Drive.IC:
                 found.aim("rf_bias", IC, sweep.ic, sweep.ic_ok)
+            if name == "hot" and sweep.drive is Drive.VBE and not dataset.of_kind(Kind.GUMMEL):
+                found.aim("rf_bias", IB, sweep.ib, sweep.ib_ok, _base_floor(sweep))
             rows += [_spectrum(sweep, k, len(rows) + k, band) for k in range(len(sweep))]
             members += list(count[count > 0])
     frequency, s, scale, cold, ft, fmax = ([row[k] for row in rows] for k in range(6))

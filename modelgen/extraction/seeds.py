@@ -6,7 +6,7 @@ afterwards. Values are those of the whole test structure.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from modelgen.devices import hbt, macro, parasitics
 from modelgen.devices.materials import Material
@@ -21,6 +21,7 @@ class Seed:
     values: dict[str, float]
     measured: set[str]  # those that a direct step gave
     kept: frozenset[str] = frozenset()  # those that the joint fit must leave as they are
+    second_try: dict[str, float] = field(default_factory=dict)  # other values, for when the first fit DC badly
 
 
 def _renamed(direct: DirectExtraction, names: dict[str, str], same: str) -> Seed:
@@ -38,9 +39,9 @@ def _leakage(direct: DirectExtraction, saturation: str, ideality: float, ideal: 
 def vbic_seed(direct: DirectExtraction, needs: set[Needs]) -> Seed:
     card, bench = dict(direct.values), direct.bench
     current, (_, vbe), (_, vce) = top_current(bench), bench.bias_range.vbe, bench.bias_range.vce
-    field = card["pc"] + max(vce - vbe, 0.5)
-    avc2 = 12 * field ** (1 - card["mc"])
-    card |= {"vef": 100.0, "ver": 20.0, "ikf": 10 * current, "avc2": avc2, "avc1": 3e-4 * math.exp(12) / field}
+    drop = card["pc"] + max(vce - vbe, 0.5)
+    avc2 = 12 * drop ** (1 - card["mc"])
+    card |= {"vef": 100.0, "ver": 20.0, "ikf": 10 * current, "avc2": avc2, "avc1": 3e-4 * math.exp(12) / drop}
     card |= {"vo": 2.0, "hrcf": 2.0, "gamm": math.exp(-(vbe - 0.15) / bench.vt)}
     low = bench.bias_range.vbe[0] / bench.vt
     if card["iben"] * math.exp(low / card["nen"]) < 0.05 * card["ibei"] * math.exp(low / card["nei"]) and card["iben"]:
@@ -57,7 +58,8 @@ def vbic_seed(direct: DirectExtraction, needs: set[Needs]) -> Seed:
         # From above the measured Vbe the fit would see no slope. With vrt, a low fc would also flatten Cbc.
         card |= {"fc": 0.93 if card["vrt"] else 0.85}
         card |= {"qco": 0.01 * card["tf"] * current}
-    return Seed(card, direct.measured)
+    # Quasi-saturation has no slope to follow until rci is large enough to cause it somewhere in range.
+    return Seed(card, direct.measured, second_try={"rci": 1.5 * max(bench.bias_range.vce[0], 0.3) / current})
 
 
 def _material_exponents(material: Material) -> dict[str, float]:

@@ -22,8 +22,8 @@ def assumes_storage(plan: Plan, model: Model) -> bool:
     return model.self_heating and plan.knee_only and "tr" not in plan.request.constraints.get(model.name, {})
 
 
-def start_fit(plan: Plan, model: Model) -> tuple[JointFit, set[str], set[str]]:
-    """Return the fit at its start, the parameters that direct steps gave, and those of them that stay."""
+def start_fit(plan: Plan, model: Model) -> tuple[list[JointFit], set[str], set[str]]:
+    """Return the fit at each start worth trying, the parameters that direct steps gave, and those that stay."""
     seed = SEEDS[model.name](plan.direct, plan.needs)
     prior = seed.values
     if Needs.TEMPERATURE not in plan.needs:  # self-heating alone is weak evidence of a temperature law
@@ -62,7 +62,11 @@ def start_fit(plan: Plan, model: Model) -> tuple[JointFit, set[str], set[str]]:
             values[row.name], prior[row.name] = (min(max(v[row.name], row.fit[0]), row.fit[1]) for v in (values, prior))
     for name in prior.keys() - {row.name for row in free} - seed.measured:
         values[name] = prior[name]
-    return JointFit(model, plan.tnom, values, prior, free), seed.measured, kept
+    starts = [JointFit(model, plan.tnom, values, prior, free)]
+    movable = {row.name for row in free} - constraints.keys()
+    if other := {name: value / factors[name] for name, value in seed.second_try.items() if name in movable}:
+        starts.append(JointFit(model, plan.tnom, values | other, prior | other, free))
+    return starts, seed.measured, kept
 
 
 def _constrained(model: Model, table: Mapping[str, Parameter], name: str, constraint: Constraint) -> Parameter:

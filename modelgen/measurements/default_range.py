@@ -1,6 +1,6 @@
 """Choose the bias range for a user who gave none: forward active, from above the leakage up to peak fT."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -13,13 +13,14 @@ from modelgen.physics import Floats, from_room
 CURRENT_SPAN = 3e-4  # lowest collector current over the highest
 LOWEST_VCE = 0.4  # V
 PAST_BREAKDOWN = 1.1  # how far the range reaches past the Vce at which the base current reverses
+UPTURN = 3.0  # of an output curve's usual current; forced Ib magnifies avalanche by the gain
 
 
 def default_range(datasets: Sequence[Dataset]) -> BiasRange:
     """Return the range that suits every one of `datasets`."""
     ranges = [_range_of(dataset) for dataset in datasets]
     vbe, vce = (
-        (round(max(low for low, _ in pairs), 3), round(min(high for _, high in pairs), 3))
+        (round(float(max(low for low, _ in pairs)), 3), round(float(min(high for _, high in pairs)), 3))
         for pairs in ([r.vbe for r in ranges], [r.vce for r in ranges])
     )
     if vbe[0] > vbe[1] or vce[0] > vce[1]:
@@ -42,7 +43,7 @@ def _range_of(dataset: Dataset) -> BiasRange:
     if np.isnan(_column(sweeps, "vbe")).all():
         return BiasRange((0.0, 2.0), (vce.min(), vce.max()))
     vbe = _vbe_range(dataset, sweeps)
-    high = min(vce.max(), PAST_BREAKDOWN * _base_reversal(dataset, vbe))
+    high = min(vce.max(), PAST_BREAKDOWN * _base_reversal(dataset, vbe), _upturn(dataset, vbe))
     return BiasRange(vbe, (min(max(_knee(dataset, vbe[1]), vce.min()), high), high))
 
 
@@ -81,12 +82,32 @@ def _peak_ft_voltage(dataset: Dataset) -> float:
 def _knee(dataset: Dataset, highest_vbe: float) -> float:
     """Return the Vce at which every output curve in range has reached most of its current."""
     knee = LOWEST_VCE
+    for curve in _output_curves(dataset):
+        if np.median(curve.vbe) <= highest_vbe:
+            knee = max(knee, curve.vce[curve.ic >= 0.8 * np.median(curve.ic)].min())
+    return knee
+
+
+def _upturn(dataset: Dataset, vbe: tuple[float, float]) -> float:
+    """Return the highest Vce at which no curve under forced Ib has turned up towards breakdown."""
+    highest = np.inf
+    for curve in _output_curves(dataset):
+        if curve.drive is Drive.IB:
+            in_range = (curve.vbe >= vbe[0]) & (curve.vbe <= vbe[1])  # avalanche can lift a curve into it from below
+            onset = curve.vce[in_range & (curve.ic > UPTURN * np.median(curve.ic)) & (curve.vbc < 0)].min(
+                initial=np.inf
+            )
+            if np.isfinite(onset) and (curve.vce < onset).any():
+                highest = min(highest, curve.vce[curve.vce < onset].max())
+    return highest
+
+
+def _output_curves(dataset: Dataset) -> Iterator[Sweep]:
     for sweep in dataset.of_kind(Kind.OUTPUT):
         for number in np.unique(sweep.curve):
             curve = sweep.select((sweep.curve == number) & sweep.ic_ok & sweep.ib_ok)
-            if len(curve) > 3 and np.median(curve.vbe) <= highest_vbe and np.median(curve.ic) > 0:
-                knee = max(knee, curve.vce[curve.ic >= 0.8 * np.median(curve.ic)].min())
-    return knee
+            if len(curve) > 3 and np.median(curve.ic) > 0:
+                yield curve
 
 
 def _base_reversal(dataset: Dataset, vbe: tuple[float, float]) -> float:

@@ -46,6 +46,7 @@ def rereferenced(card: Mapping[str, float], temperature: float) -> dict[str, flo
         new[name] *= math.exp(activation(exponent, energy) / card[ideality])
     for name, coefficient in LINEAR_LAWS.items():
         new[name] *= 1 + step * card[coefficient]
+        new[coefficient] = card[coefficient] / (1 + step * card[coefficient])  # self-heating goes on along this line
     new["gamm"] *= math.exp(activation("xis", "ea"))
     new["vbbe"] *= 1 + step * (card["tvbbe1"] + step * card["tvbbe2"])
     for name, (energy, grading, *capacitances) in JUNCTIONS.items():

@@ -68,7 +68,8 @@ def test_a_model_comes_from_what_there_is(lacking, example_folder, tmp_path):
     result = build(data, tmp_path / "out", models=["vbic"], jobs=1)
     low, high = result.parameters.bias_range.vbe
     assert result.passed and 1.1 < low < 1.3 and 1.34 <= high <= 1.45
-    assert result.parameters.models["vbic"].values["re"] == pytest.approx(11, rel=0.2)
+    [unseen] = verify(example_folder, tmp_path / "out/ngspice/data.lib", "data_vbic", vce=(1, 3), checks=False)
+    assert max(unseen.values["gummel_ic"], unseen.values["gummel_ib"]) < 5, unseen.values
 
 
 def test_a_card_with_re_doubled_fails_verification(example_build, example_folder, tmp_path):

@@ -66,6 +66,13 @@ def test_without_a_gummel_plot_the_range_still_runs_from_conduction_to_peak_ft()
     assert default_range([replace(dataset, sweeps=kept)]).vbe == pytest.approx((0.68, 0.95), abs=0.02)
 
 
+def test_a_high_gain_device_builds_over_the_range_chosen_for_it(tmp_path):
+    """Its output curves turn up before the base current reverses, and one corner is in quasi-saturation."""
+    result = build(DATA / "ihp_sg13g2/npn13g2v_T00", tmp_path, models=["macro", "vbic"], jobs=1)
+    assert result.passed and 2.3 <= result.parameters.bias_range.vce[1] < 2.7
+    assert result.verifications["vbic"][0].values["gummel_ib"] < 3.5
+
+
 def test_a_labs_folder_builds_with_no_recipe(tmp_path):
     generate(extract(DATA / "formats/lab_folder", name="dut", models=["vbic"]), tmp_path)
     assert read_parameters(str(tmp_path)).models["vbic"].parameters["tr"].origin == "assumed"
