@@ -43,6 +43,12 @@ def test_gain_rises_with_current_over_eight_decades():
     assert result.ic[-1] / result.ic[0] > 1e8 and (np.diff(result.ic / result.ib) > 0).all()
 
 
+def test_collector_leakage_cannot_feed_its_own_heating_without_end():
+    circuit = circuit_of(paper("hbt", iscp=1e-9, ncp=2, ecp=1.4, rth=0))
+    warm, hot, hotter = (engine_sweep(circuit, sweep_of(-0.5, 3.0, kelvin)).ic[0] for kelvin in (450, 560, 800))
+    assert hot > 10 * warm and hotter == pytest.approx(hot, rel=0.01, abs=0)
+
+
 def equation_9(time, tb, tc, fov, rov):
     chi = fov * rov / (fov * rov + 1 - fov)
     return np.interp(time, [tb, tb + fov * tc, tb + tc], [0, chi, 1])

@@ -9,10 +9,12 @@ from modelgen.devices.expressions import evaluate
 from modelgen.devices.geometry import Sizing, instance_values, scaled, share_table, step_values
 from modelgen.devices.parameter_file import format_parameters, read_parameters
 from modelgen.devices.registry import MODELS
+from modelgen.devices.vbic import rereference
 from modelgen.emit.subcircuits import at_temperature
 from modelgen.errors import InputError
 from modelgen.example.grossman import published_parameters
 from modelgen.measurements.dataset import Geometry
+from modelgen.verification import vbic_temperature
 from modelgen.verification.agreement import engine_sweep
 
 SIZING = Sizing(Geometry(2, 2e-6, 1e-7), {"nx": (1, 8), "le": (1e-6, 8e-6), "we": (1e-7, 1e-7)})
@@ -61,6 +63,14 @@ def test_a_rereferenced_card_is_the_same_transistor(kelvin):
     original, moved = (engine_sweep(circuit_of(p), sweep) for p in (card, at_temperature(card, kelvin)))
     np.testing.assert_allclose([moved.ic, moved.ib], [original.ic, original.ib], rtol=1e-6, atol=0)
     np.testing.assert_allclose(moved.s, original.s, rtol=0, atol=1e-6)
+
+
+@pytest.mark.parametrize("kelvin", [233.15, 398.15])
+def test_verifications_own_temperature_laws_agree_with_the_engines(kelvin):
+    card = with_every_effect("vbic").instance("vbic") | {"tnom": 25.0}
+    complete = dict.fromkeys(vbic_temperature.NEEDED, 1.0) | {"xisr": 0, "dear": 0} | card
+    theirs, ours = vbic_temperature.rereferenced(complete, kelvin), rereference(card, kelvin)
+    assert {name: theirs[name] for name in ours} == pytest.approx(ours, rel=2e-3, abs=0)  # k/q differs a little
 
 
 def test_a_parameter_file_round_trips(tmp_path):

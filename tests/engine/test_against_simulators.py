@@ -45,6 +45,13 @@ def test_ngspice_agrees_with_the_engine(model, polarity, kelvin, tmp_path):
     assert_agree(parameters, sweeps, lambda sweep: simulate_sweep(bench, sweep, polarity=polarity))
 
 
+def test_the_macro_models_leakage_follows_spices_law_in_reverse_bias(tmp_path):
+    parameters = changed(with_every_effect("macro"), "macro", isc=1e-7, nc=3)
+    sweep = sweep_of(0.5, [0.75, 0.85, 1.0])
+    spice = simulate_sweep(bench_of(parameters, tmp_path), sweep)
+    np.testing.assert_allclose(engine_sweep(circuit_of(parameters), sweep).ic, spice.ic, rtol=1e-3, atol=0)
+
+
 @pytest.mark.parametrize(("polarity", "kelvin"), CASES)
 def test_the_compiled_module_agrees_with_the_engine(polarity, kelvin):
     parameters = replace(with_every_effect("hbt"), polarity=polarity)
