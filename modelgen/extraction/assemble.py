@@ -6,6 +6,7 @@ from dataclasses import replace
 from modelgen.devices.parameter import Needs
 from modelgen.devices.parameter_set import ModelValues, ParameterSet
 from modelgen.devices.registry import MODELS
+from modelgen.extraction.coverage import rf_stops_short_at
 from modelgen.extraction.plan import Plan
 from modelgen.measurements.dataset import ProbeResistance
 
@@ -40,6 +41,11 @@ def _notes(plan: Plan) -> list[str]:
         notes.append("DC model only: no capacitance or transit time was measured, and none is modelled.")
     elif Needs.ACTIVE_S not in plan.needs:
         notes.append("No transit time: there were no S-parameters at an active bias. Valid at low frequency only.")
+    elif (lowest := rf_stops_short_at(plan.request.datasets, plan.request.bias_range)) is not None:
+        notes.append(
+            f"At high current, S-parameters were measured down to Vce = {lowest:.2f} V. "
+            "Below that fT and fmax are extrapolated, and towards saturation they can be much too high."
+        )
     if Needs.TEMPERATURE not in plan.needs:
         notes.append(
             f"Measured at one temperature. The temperature laws are those assumed for {plan.material.title}; "

@@ -10,6 +10,7 @@ from modelgen.measurements.dataset import BiasRange, Dataset, Kind
 
 TEMPERATURE_SPAN = 20.0  # K
 SATURATION_GAP = 0.3  # V of Vbc; the junction's charge falls by five decades over it
+RF_GAP = 0.2  # V of Vce
 
 
 def covered_needs(datasets: Sequence[Dataset], bias_range: BiasRange, material: Material) -> set[Needs]:
@@ -29,6 +30,16 @@ def covered_needs(datasets: Sequence[Dataset], bias_range: BiasRange, material: 
         Needs.TEMPERATURE: bool(forward) and max(temperatures) - min(temperatures) >= TEMPERATURE_SPAN,
     }
     return {need for need, found in present.items() if found}
+
+
+def rf_stops_short_at(datasets: Sequence[Dataset], bias_range: BiasRange) -> float | None:
+    """Return the lowest Vce of the S-parameters at high current, if the valid range reaches well below it."""
+    sweeps = [s.select(bias_range.holds(s)) for d in datasets for s in d.of_kind(Kind.ACTIVE_S, Kind.SATURATED_S)]
+    ic, vce = (np.concatenate([np.empty(0), *(getattr(sweep, name) for sweep in sweeps)]) for name in ("ic", "vce"))
+    if not len(vce):
+        return None
+    lowest = float(vce[~(ic < 0.3 * np.nan_to_num(ic).max())].min())
+    return lowest if lowest > bias_range.vce[0] + RF_GAP else None
 
 
 def only_knee_shows_saturation(datasets: Sequence[Dataset], bias_range: BiasRange) -> bool:

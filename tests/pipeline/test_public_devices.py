@@ -41,6 +41,7 @@ def test_a_folder_builds_to_its_targets(key, tmp_path):
         )
     warned = "vbic's xre = -1" in (tmp_path / "ngspice/dut.lib").read_text().replace("\n* ", " ")
     assert warned == result.parameters.models["vbic"].parameters["xre"].at_bound
+    assert not any("extrapolated" in note for note in result.parameters.notes)  # both have S data at Vce = 0.4 V
     if key == T03:
         assert 1750 / 1.5 < result.parameters.models["vbic"].values["rth"] < 1750 * 1.5
         figures = referee(tmp_path / "ngspice/dut.lib", "dut_macro", key, vbe=(0.65, 0.8), vce=(0.4, 1.2))
@@ -76,6 +77,7 @@ def test_a_high_gain_device_builds_over_the_range_chosen_for_it(tmp_path):
 def test_a_labs_folder_builds_with_no_recipe(tmp_path):
     generate(extract(DATA / "formats/lab_folder", name="dut", models=["vbic"]), tmp_path)
     assert read_parameters(str(tmp_path)).models["vbic"].parameters["tr"].origin == "assumed"
+    assert any("measured down to Vce = 1.14 V" in note for note in read_parameters(tmp_path).notes)
     figures = referee(tmp_path / "ngspice/dut.lib", "dut_vbic", T03)
     assert max(figures["gummel_ic"], figures["output_ic"], figures["s_hot"]) <= 5 and not figures["unsolved"]
 
