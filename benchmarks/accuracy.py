@@ -15,6 +15,7 @@ import sys
 import tempfile
 import time
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -79,9 +80,9 @@ def families(folder: Path, parts: list[str]) -> None:
 
 
 def unseen(folder: Path, parts: list[str]) -> None:
-    for key in ("ihp_sg13g2/npn13g2_T03", "inp_dhbt"):
-        seen, held_out = fit_half_of_the_biases(key, folder)
-        row(key, "hbt, fitted half", seen)
+    for key, first in product(("ihp_sg13g2/npn13g2_T03", "inp_dhbt"), (0, 1)):
+        seen, held_out = fit_half_of_the_biases(key, folder, first)
+        row(key, f"hbt, fitted to half {first + 1}", seen)
         row(key, "hbt, other half", held_out, f"{np.max([held_out[name] / seen[name] for name in held_out]):.2f}")
     key = "ihp_sg13g2/npn13g2_T02"
     score_family(key, family_without(key, ("vbic", "hbt"), folder), "npn13g2")

@@ -54,10 +54,10 @@ def _half(dataset, parity):
     return replace(dataset, sweeps=tuple(sweep for sweep in kept if len(sweep)))
 
 
-def fit_half_of_the_biases(key, folder):
+def fit_half_of_the_biases(key, folder, first=0):
     """Return the hbt model's figures on the half that it was fitted to, and on the other half."""
     dataset = load_dataset(DATA / key)
-    halves = [_half(dataset, parity) for parity in (0, 1)]
+    halves = [_half(dataset, parity) for parity in (first, 1 - first)]
     under_test = DeviceUnderTest(_library(Request("dut", (halves[0],), bias_range(key), ("hbt",)), folder), "dut_hbt")
     results = [verify_subcircuit(under_test, half, bias_range(key), beyond_range=False) for half in halves]
     assert not any(result.unsolved for result in results)
