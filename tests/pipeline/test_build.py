@@ -72,6 +72,14 @@ def test_a_model_comes_from_what_there_is(lacking, example_folder, tmp_path):
     assert max(unseen.values["gummel_ic"], unseen.values["gummel_ib"]) < 5, unseen.values
 
 
+def test_a_folder_with_capitals_and_spaces_names_models_that_verify(example_folder, tmp_path):
+    data, out = shutil.copytree(example_folder, tmp_path / "Lot 7 Die-A"), tmp_path / "My Models"
+    result = build(data, out, jobs=1)
+    assert result.passed and result.parameters.name == "Lot_7_Die_A"
+    assert main(["release", str(out), "--out", str(tmp_path / "Lot 7.zip")]) == 0
+    assert main(["diff", str(tmp_path / "Lot 7.zip"), str(out)]) == 0
+
+
 def test_a_card_with_re_doubled_fails_verification(example_build, example_folder, tmp_path):
     text = (example_build[1] / "ngspice/demo.lib").read_text()
     (tmp_path / "bad.lib").write_text(re.sub(r"(?m)^\+ re=(\S+)", lambda found: f"+ re={2 * float(found[1])}", text))
