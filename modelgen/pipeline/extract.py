@@ -33,6 +33,9 @@ def plan_for(recipe: Recipe, choices: Choices, progress: Progress = silent) -> P
     for action in ("set aside", "corrected", "assumed"):
         if found := sum(finding.action == action for dataset in datasets for finding in dataset.findings):
             progress(f"  {action}: {count(found, 'finding')}, which `modelgen inspect` and the report list")
+    if clashes := [finding for d in datasets for finding in d.findings if finding.code == "disagreement"]:
+        progress(f"  warning: {clashes[0].source}: {clashes[0].message}")
+        progress("  If the subfolders hold separate devices, give one of them, or use `modelgen batch`")
     wanted = choices.models or recipe.models or MODELS
     request = Request(
         name=choices.name or model_name(recipe),

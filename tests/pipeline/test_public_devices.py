@@ -74,6 +74,15 @@ def test_a_high_gain_device_builds_over_the_range_chosen_for_it(tmp_path):
     assert result.verifications["vbic"][0].values["gummel_ib"] < 3.5
 
 
+def test_two_devices_in_one_folder_are_pointed_out_before_the_fit(tmp_path):
+    for name in ("npn13g2_T00", "npn13g2l_T04"):
+        shutil.copytree(DATA / "ihp_sg13g2" / name, tmp_path / name, ignore=shutil.ignore_patterns("spar*"))
+    for folder, warned in ((tmp_path, True), (tmp_path / "npn13g2_T00", False)):
+        said = []
+        extract(folder, models=["macro"], progress=said.append)
+        assert any("another device" in line for line in said) == warned
+
+
 def test_a_labs_folder_builds_with_no_recipe(tmp_path):
     generate(extract(DATA / "formats/lab_folder", name="dut", models=["vbic"]), tmp_path)
     assert read_parameters(str(tmp_path)).models["vbic"].parameters["tr"].origin == "assumed"
