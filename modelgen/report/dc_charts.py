@@ -80,7 +80,7 @@ def output_charts(condition: Condition) -> list[Chart]:
         else:
             base = (overlay(curve, curve.held, vce, ib) for curve in curves)
             charts += comparison_chart(f"Ib at {drive}", VCE, Axis("Ib", "A", log=True), base, NOT_SCORED, ordered=True)
-        rises = (overlay(curve, curve.held, vce, _rise) for curve in curves)
+        rises = (overlay(curve, curve.held, vce, _rise, _ic_scored) for curve in curves)
         caption = "Simulated, not measured: the junction above ambient."
         charts += comparison_chart(f"Temperature rise at {drive}", VCE, Axis("Rise", "K"), rises, caption, ordered=True)
     reverse = (overlay(curve, curve.held, _negative(vce), _ie) for curve in condition.curves(Kind.REVERSE_OUTPUT))

@@ -153,10 +153,12 @@ class Plot {
     trace(circle(0, edge), "frame");
     if (this.chart.grid === "polar") {
       trace([[0, -edge], [0, edge]]);
-      for (const radius of linearTicks(0, edge, 5).slice(1)) {
+      const rings = linearTicks(0, edge, 5).slice(1);
+      const crowded = rings.some((radius) => plain(radius, 3).length > 3);
+      rings.forEach((radius, k) => {
         trace(circle(0, radius));
-        mark(radius, plain(radius, 3));
-      }
+        if (!crowded || k % 2) mark(radius, plain(radius, 3));
+      });
       return;
     }
     const reflection = (r, i) => [(r * r + i * i - 1) / ((r + 1) ** 2 + i * i), (2 * i) / ((r + 1) ** 2 + i * i)];
