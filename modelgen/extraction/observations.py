@@ -6,7 +6,7 @@ scored; their light weight keeps a model physical there without costing accuracy
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -29,6 +29,9 @@ SUPPORTING = {"low_current": 0.5, "other_ib": 0.4, "saturation": 0.6, "reverse":
 MOST_POINTS = {"gummel": 90, "output": 110, "low_current": 14, "saturation": 26, "reverse": 16, "hot": 48, "cold": 12}
 FREQUENCIES = 5  # per bias, staggered from one bias to the next so that together they cover the band
 CROWDING = 1.8
+ROLL_OFF_SPAN = 0.06  # V of Vbe above the valid range
+ROLL_OFF_SHARE = 0.002  # of the weight of all S-parameters; the errors there start ten times as large
+ROLL_OFF_POINTS = 6
 VBE, IB, IC, IE = range(4)
 
 
@@ -183,6 +186,11 @@ def _spectra(found: _Collector, dataset: Dataset, bias_range: BiasRange, rf: boo
                 found.aim("rf_bias", IB, sweep.ib, sweep.ib_ok, _base_floor(sweep))
             rows += [_spectrum(sweep, k, len(rows) + k, band) for k in range(len(sweep))]
             members += list(count[count > 0])
+    in_range = sum(members)
+    for sweep in thinned(_roll_off(dataset, bias_range), ROLL_OFF_POINTS) if in_range else ():
+        found.place(sweep)
+        rows += [_spectrum(sweep, k, len(rows) + k, band) for k in range(len(sweep))]
+        members += [ROLL_OFF_SHARE * in_range / ROLL_OFF_POINTS] * len(sweep)
     frequency, s, scale, cold, ft, fmax = ([row[k] for row in rows] for k in range(6))
     return Spectra(
         np.array(frequency).reshape(-1, FREQUENCIES + 1),
@@ -191,6 +199,19 @@ def _spectra(found: _Collector, dataset: Dataset, bias_range: BiasRange, rf: boo
         np.array(cold, dtype=bool),
         *map(np.array, (members, ft, fmax)),
     )
+
+
+def _roll_off(dataset: Dataset, bias_range: BiasRange) -> list[tuple[Sweep, Mask]]:
+    """Mark the S-parameters just above the valid range, without which fT need not fall past its peak.
+
+    None may dissipate more than a bias in range: near thermal runaway, a point would block the optimiser's steps.
+    """
+    if bias_range.max_power is not None:
+        return []
+    power = max(np.nanmax((s.ic * s.vce)[bias_range.holds(s)], initial=0.0) for s in dataset.sweeps)
+    wider = replace(bias_range, vbe=(bias_range.vbe[1], bias_range.vbe[1] + ROLL_OFF_SPAN))
+    sweeps = dataset.of_kind(Kind.ACTIVE_S)
+    return [(s, wider.holds(s) & ~bias_range.holds(s) & (s.ic * s.vce < power)) for s in sweeps]
 
 
 def _spectrum(

@@ -43,6 +43,8 @@ def test_a_folder_builds_to_its_targets(key, tmp_path):
     assert warned == result.parameters.models["vbic"].parameters["xre"].at_bound
     assert not any("extrapolated" in note for note in result.parameters.notes)  # both have S data at Vce = 0.4 V
     if key == T03:
+        [past_peak] = verify(DATA / key, tmp_path / "ngspice/dut.lib", "dut_vbic", vbe=(0.962, 1.02), checks=False)
+        assert past_peak.values["ft"] < 14  # 21 if the fit sees nothing above the valid range
         assert 1750 / 1.5 < result.parameters.models["vbic"].values["rth"] < 1750 * 1.5
         figures = referee(tmp_path / "ngspice/dut.lib", "dut_macro", key, vbe=(0.65, 0.8), vce=(0.4, 1.2))
         assert max(figures[name] for name in FIGURES[:3]) <= 5 and figures["s_hot"] <= 7 and not figures["unsolved"]
