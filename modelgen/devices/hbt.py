@@ -39,6 +39,11 @@ _FUNCTIONS = (
         """,
     ),
     function(
+        "forward(i)",
+        "The positive part of a current. Multiplying a negative one would give an off transistor a false solution",
+        "y = 0.5 * (i + sqrt(i * i + 1e-30))",
+    ),
+    function(
         "dip(v, width)",
         "Charge of a unit capacitance that sets in as (1 + tanh(v / width)) / 2: Grossman's equation 43",
         "y = 0.5 * (v + abs(v) + width * ln(1 + exp(-2 * abs(v) / width)))",
@@ -162,7 +167,8 @@ _CURRENTS = stage(
     """
     mca = multiplication(vca - vbci, bvcbo * (1 + abv * warmer) + vca, nca * (1 + anca * warmer)) if bvcbo > 0 else 0
     mea = multiplication(-vbei, bvebo * (1 + abv * warmer), nea) if bvebo > 0 else 0
-    iav = mca * icc / (1 + (size / ica if ica > 0 else 0))
+    iav = mca * forward(icc) / (1 + (size / ica if ica > 0 else 0))
+    iave = mea * forward(itr) if bvebo > 0 else 0
     ibe = ieh + ier + iedl + (itf / bf * exp(-xbf * lnrt) if bf > 0 else 0) + kbh * ihc
     ibc = ich + icr + icdl + (itr / br if br > 0 else 0)
     gbi = (1 + (size / irb if irb > 0 else 0)) / rbi * exp(-xrbi * lnrt)
@@ -193,7 +199,7 @@ EQUATIONS = Equations(
     stages=(_TEMPERATURE, _DEPLETION, _TRANSPORT, _DELAY, _DIODES, _CURRENTS, _CHARGES),
     branches=(
         # The emitter injects itf at once and the collector receives icc later; the base holds the difference.
-        branch("bi", "ei", "ibe + itf - itr * (1 + mea) + gmin * vbei", "qbe"),
+        branch("bi", "ei", "ibe + itf - itr - iave + gmin * vbei", "qbe"),
         branch("bi", "cx", "ibc + itr - icc - iav + gmin * vbci", "qbc"),
         branch("bx", "ei", "iep", "(1 - xje) * cje * qjex"),
         branch("bx", "cx", "icp", "cjcx * qjcx"),

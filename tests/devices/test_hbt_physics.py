@@ -49,6 +49,13 @@ def test_collector_leakage_cannot_feed_its_own_heating_without_end():
     assert hot > 10 * warm and hotter == pytest.approx(hot, rel=0.01, abs=0)
 
 
+@pytest.mark.parametrize("kelvin", [298.15, 398.15])
+def test_with_both_junctions_reversed_no_current_enters_the_base(kelvin):
+    """Or a forced base current would have a second solution, far beyond breakdown."""
+    circuit = circuit_of(paper("hbt", **{"is": 1e-13, "bvcbo": 3, "bvebo": 3, "rth": 0, "isep": 0, "iscp": 0}))
+    assert (engine_sweep(circuit, sweep_of([-1, -5, -1, -50], [5, -4, 1, 2], kelvin)).ib < 0).all()
+
+
 def equation_9(time, tb, tc, fov, rov):
     chi = fov * rov / (fov * rov + 1 - fov)
     return np.interp(time, [tb, tb + fov * tc, tb + tc], [0, chi, 1])
