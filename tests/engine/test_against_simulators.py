@@ -7,8 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from benches import simulate_sweep
-from known_devices import bench_of, changed, circuit_of, run_deck, sweep_of, with_every_effect
+from known_devices import bench_of, changed, circuit_of, library_of, run_deck, sweep_of, with_every_effect
+from shared_data import ROOT
 
+from modelgen.api import read_parameters
 from modelgen.emit import veriloga
 from modelgen.engine.ac import SmallSignal
 from modelgen.engine.circuit import Biases
@@ -66,6 +68,17 @@ def test_the_two_simulators_agree_in_a_large_signal_transient(tmp_path):
     first = large_signal.simulate_transient(bench_of(parameters, tmp_path), drive)
     check = compare_waveforms("", first, vacask_bench.simulate_transient(compiled, drive))
     assert check.status == "passed" and np.ptp(first.vce) > 1, check.detail
+
+
+def test_transients_start_however_short_the_time_step(tmp_path):
+    parameters = changed(read_parameters(ROOT / "models/npn13g2l"), "hbt")
+    head = ["amplifier", ngspice.include(library_of(parameters, tmp_path)), "vcc supply 0 1.9", "rload supply c 24"]
+    head += ["vin in 0 sin(1.17 0.02 9g)", "rsource in b 50", "x1 c b e 0 npn13g2l_hbt mult=4", "cbypass e 0 47n"]
+    random = np.random.default_rng(1)
+    for current, step in zip(random.uniform(5e-3, 2e-2, 20), 10 ** random.uniform(-13.3, -12, 20), strict=True):
+        job = ngspice.Job(f"tran {step} {40 * step} 0 {step}", ("time",), time_limit=30)
+        [result] = ngspice.run("\n".join([*head, f"ibias e 0 {current}", ".end"]), [job])
+        assert result.ok, (current, step, result.log)
 
 
 def test_the_vbic_library_is_right_unaided_at_high_power(tmp_path):
