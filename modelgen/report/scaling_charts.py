@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -27,12 +28,11 @@ def law_charts(parameters: ParameterSet) -> list[Chart]:
     for dimension, (low, high) in sizing.ranges.items():
         sizes = np.geomspace(low, high, LAW_POINTS)
         sizes = np.unique(sizes.round() if dimension == "nx" else sizes)
+        changes: list[dict[str, Any]] = [{dimension: size} for size in sizes.tolist()]
         series = []
         for model in parameters.models if high > low else ():
             default = parameters.instance(model)
-            sized = [
-                parameters.instance(model, replace(sizing.default, **{dimension: size})) for size in sizes.tolist()
-            ]
+            sized = [parameters.instance(model, replace(sizing.default, **change)) for change in changes]
             for name in filter(default.get, LAWS):
                 series.append(Series(model, sizes, [each[name] / default[name] for each in sized], "line", name, model))
         x = Axis(NAMES[dimension], "" if dimension == "nx" else "m", log=True)
