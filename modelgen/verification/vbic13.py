@@ -49,27 +49,32 @@ def vbic13_check(
     avalanche off on both sides is therefore reported, and passes.
     """
 
-    def solve(ramp: bool, **changed: float) -> list[SimulatedSweep]:
-        # At its default clip of -100 C, a cold start in VACASK can end with the currents of that temperature.
-        device = xyce_vbic(parameters, size).with_params(tminclip=-250.0, **changed)
-        return solve_sweeps(VacaskTwoPort(device, parameters.polarity, copies, ramp=ramp).solve, sweeps)
-
     def compare(first: Sequence[SimulatedSweep], second: Sequence[SimulatedSweep]) -> Check:
         return compare_sweeps(CHECK, first, second, DC_TOLERANCE, S_TOLERANCE)
 
+    def differs_apart_from_ib(first: SimulatedSweep, second: SimulatedSweep) -> bool:
+        return compare([first], [replace(second, ib=first.ib)]).failed
+
+    def solve(others: Sequence[SimulatedSweep], **changed: float) -> list[SimulatedSweep]:
+        """VACASK can stop at a false solution without current: from cold in one sweep, on a ramp in another."""
+        # At its default clip of -100 C, a cold start in VACASK can end with the currents of that temperature.
+        device = xyce_vbic(parameters, size).with_params(tminclip=-250.0, **changed)
+        cold, ramped = (VacaskTwoPort(device, parameters.polarity, copies, ramp=ramp).solve for ramp in (False, True))
+        return [
+            solve_sweeps(ramped, [sweep])[0] if differs_apart_from_ib(other, found) else found
+            for sweep, other, found in zip(sweeps, others, solve_sweeps(cold, sweeps), strict=True)
+        ]
+
     try:
-        for ramp in (False, True):  # from cold, VACASK can stop at a false solution that carries no current
-            solved = solve(ramp)
-            check = compare(in_ngspice, solved)
-            apart_from_ib = compare(in_ngspice, [replace(b, ib=a.ib) for a, b in zip(in_ngspice, solved, strict=True)])
-            if not apart_from_ib.failed:
-                break
+        solved = solve(in_ngspice)
+        check = compare(in_ngspice, solved)
         if not (check.failed and without_avalanche and parameters.models["vbic"].values["avc1"]):
             return check
-        second = compare(without_avalanche(), solve(ramp, avc1=0.0))
+        in_engine = without_avalanche()
+        second = compare(in_engine, solve(in_engine, avc1=0.0))
     except (SetupError, InputError) as error:
         return Check.judge(CHECK, False, f"not run: {error}")
-    if apart_from_ib.failed or second.failed:
+    if any(map(differs_apart_from_ib, in_ngspice, solved)) or second.failed:
         return check
     cause = "the cause is VBIC 1.3's own avalanche equation: with avalanche off, against the engine"
     return Check.judge(CHECK, True, f"{check.detail}; {cause} {second.detail}")
