@@ -26,11 +26,11 @@ from shared_data import DATA, ROOT, device, referee
 
 from modelgen.api import build, generate
 from modelgen.extraction.plan import make_plan
-from modelgen.measurements.scoring import FIGURES
+from modelgen.figures.catalogue import FIGURES
 from modelgen.pipeline.choices import Choices
 from modelgen.pipeline.extract import fit_models, plan_for
 from modelgen.recipe.loading import load_recipe
-from modelgen.simulators.vacask import compile_module
+from modelgen.simulators.vacask.session import compile_module
 
 KEYS = list(json.loads((DATA / "devices.json").read_text()))
 LOW_POWER = {"vbe": (0.65, 0.80), "vce": (0.4, 1.2)}

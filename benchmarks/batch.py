@@ -17,7 +17,7 @@ from modelgen.batch.run import batch
 from modelgen.cli.options import progress_printer
 from modelgen.emit import ngspice
 from modelgen.pipeline.build import build
-from modelgen.report.batch import batch_summary
+from modelgen.report.pages.batch import batch_summary
 
 RUNS = 400
 

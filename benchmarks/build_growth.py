@@ -10,13 +10,13 @@ from pathlib import Path
 
 import numpy as np
 
-from modelgen.devices.registry import MODELS
 from modelgen.engine.circuit import Circuit
 from modelgen.example.grossman import published_parameters
 from modelgen.example.measure import as_files, measure
+from modelgen.families.registry import FAMILIES
 from modelgen.files import write_files
 from modelgen.measurements.dataset import Sweep
-from modelgen.verification.agreement import engine_sweep
+from modelgen.verification.agreement.engine import engine_sweep
 
 
 def denser(sweep: Sweep, factor: int) -> Sweep:
@@ -29,7 +29,7 @@ def denser(sweep: Sweep, factor: int) -> Sweep:
 
 def main() -> None:
     device = published_parameters()
-    circuit = Circuit.of(MODELS["hbt"], device.instance("hbt"), device.tnom)
+    circuit = Circuit.of(FAMILIES["hbt"].model, device.instance("hbt"), device.tnom)
     sweeps = measure(lambda sweep: engine_sweep(circuit, sweep), device.bias_range, device.tnom, device.max_frequency)
     for factor in (1, 10):
         dense = {name: denser(sweep, factor) for name, sweep in sweeps.items()}

@@ -15,8 +15,8 @@ from held_out import bias_range
 from shared_data import DATA
 
 from modelgen.api import load_dataset
+from modelgen.measurements.bands import s_scale
 from modelgen.measurements.dataset import Kind
-from modelgen.measurements.scoring import s_scale
 from modelgen.measurements.twoport import s_to_y, y_to_s
 
 GRID = np.arange(2e9, 50.1e9, 4e9)

@@ -17,24 +17,24 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from modelgen.devices.parameter_set import ModelValues, Origin, Value
-from modelgen.devices.registry import MODELS
 from modelgen.emit.ngspice import library
 from modelgen.extraction.assemble import assemble
-from modelgen.extraction.joint_fit import JointFit
-from modelgen.extraction.model_fit import structures
-from modelgen.extraction.observations import Observations
-from modelgen.extraction.optimizer import Evaluation, Objective, minimise
+from modelgen.extraction.fit.joint_fit import JointFit
+from modelgen.extraction.fit.model_fit import structures
+from modelgen.extraction.fit.observations import Observations
+from modelgen.extraction.fit.optimizer import Evaluation, Objective, minimise
+from modelgen.extraction.fit.problem import Problem
+from modelgen.extraction.fit.residuals import Residuals, frequencies
+from modelgen.extraction.fit.start import start_fit
+from modelgen.extraction.fit.variables import Variables
 from modelgen.extraction.plan import Plan
-from modelgen.extraction.problem import Problem
-from modelgen.extraction.residuals import Residuals, frequencies
-from modelgen.extraction.start import start_fit
-from modelgen.extraction.variables import Variables
+from modelgen.families.registry import FAMILIES
+from modelgen.formulas.values import ModelValues, Origin, Value
 from modelgen.physics import ZERO_CELSIUS
 from modelgen.pipeline.choices import Choices
 from modelgen.pipeline.extract import plan_for
 from modelgen.recipe.loading import load_recipe
-from modelgen.simulators import ngspice
+from modelgen.simulators.ngspice import session as ngspice
 
 STEP = 3e-3  # in prior spreads; well above ngspice's tolerance
 VECTORS = ("i(vb0)", "i(vb1)", "i(vc0)", "i(vc1)")
@@ -124,7 +124,7 @@ def main() -> None:
     parser.add_argument("--vce", type=float, nargs=2)
     arguments = parser.parse_args()
     plan = plan_for(load_recipe(arguments.folder), Choices("dut", ["vbic"], arguments.vbe, arguments.vce))
-    model = MODELS["vbic"]
+    model = FAMILIES["vbic"].model
     fit, [structure] = start_fit(plan, model)[0][0], structures(plan, model, None, rf=True)
     variables = Variables(fit.free, fit.prior)
     start, seen = variables.at(fit.values), structure.seen

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from modelgen.physics import Floats
-from modelgen.simulators import ngspice
+from modelgen.simulators.ngspice import session as ngspice
 
 FREQUENCY = 2e9
 DECK = """Gain at 1 mA and fT at {current:g} A of emitter current, with Vcb = 1.2 V

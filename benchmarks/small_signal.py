@@ -11,16 +11,16 @@ from pathlib import Path
 
 import numpy as np
 
-from modelgen.extraction.small_signal.circuit import s_error, scattering
-from modelgen.extraction.small_signal.estimate import robust_line
-from modelgen.extraction.small_signal.extraction import closed_forms, polished
-from modelgen.extraction.small_signal.forward_bias import Tee, effective_base_resistance
-from modelgen.extraction.small_signal.output_network import substrate_network
-from modelgen.extraction.small_signal.shell import extract_shell, shell_measurements
-from modelgen.extraction.small_signal.summary import summarise
+from modelgen.extraction.direct.small_signal.circuit import s_error, scattering
+from modelgen.extraction.direct.small_signal.estimate import robust_line
+from modelgen.extraction.direct.small_signal.extraction import closed_forms, polished
+from modelgen.extraction.direct.small_signal.forward_bias import Tee, effective_base_resistance
+from modelgen.extraction.direct.small_signal.output_network import substrate_network
+from modelgen.extraction.direct.small_signal.shell import extract_shell, shell_measurements
+from modelgen.extraction.direct.small_signal.summary import summarise
 from modelgen.measurements.dataset import Dataset, Kind
 from modelgen.measurements.loading import load_dataset
-from modelgen.report.small_signal_tables import median_errors
+from modelgen.report.exports.small_signal_tables import median_errors
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests" / "small_signal"))
 import paper_circuits as papers

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from modelgen.devices.parameter_set import ParameterSet
-from modelgen.devices.registry import MODELS
 from modelgen.engine.circuit import Circuit
 from modelgen.example.grossman import published_parameters
 from modelgen.example.measure import as_files, measure
+from modelgen.families.registry import FAMILIES
 from modelgen.files import write_files
-from modelgen.verification.agreement import engine_sweep
+from modelgen.stored.parameter_set import ParameterSet
+from modelgen.verification.agreement.engine import engine_sweep
 
 RECIPE = 'name = "dut"\nmaterial = "gaas"\nsimulated = true\n\n[range]\nvbe = [1.15, 1.40]\nvce = [1.0, 4.0]\n'
 SWEEPS = ("gummel", "output_vbe", "output_ib", "cold_vbe", "cold_vce", "active_75")
@@ -43,7 +43,7 @@ def random_die(random: np.random.Generator) -> ParameterSet:
 
 
 def write_die(folder: Path, die: ParameterSet, seed: int) -> None:
-    circuit = Circuit.of(MODELS["vbic"], die.instance("vbic"), die.tnom)
+    circuit = Circuit.of(FAMILIES["vbic"].model, die.instance("vbic"), die.tnom)
     sweeps = measure(partial(engine_sweep, circuit), die.bias_range, die.tnom, die.max_frequency)
     write_files(folder, as_files({name: sweeps[name] for name in SWEEPS}, die, seed, noise=0.003))
 

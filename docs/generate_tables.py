@@ -3,10 +3,10 @@
 from itertools import groupby
 from pathlib import Path
 
-from modelgen.devices.equations import Definition
-from modelgen.devices.expressions import Syntax, number
-from modelgen.devices.parameter import Model, Needs
-from modelgen.devices.registry import MODELS
+from modelgen.families.registry import FAMILIES
+from modelgen.formulas.equations import Definition
+from modelgen.formulas.expressions import Syntax, number
+from modelgen.formulas.parameter import Model, Needs
 
 PAGE = Path(__file__).with_name("parameters.md")
 SYNTAX = Syntax()
@@ -60,7 +60,9 @@ def _section(model: Model) -> list[str]:
 
 
 def page() -> str:
-    return "\n".join([INTRODUCTION, *(line for model in MODELS.values() for line in _section(model))])
+    return "\n".join(
+        [INTRODUCTION, *(line for model in (family.model for family in FAMILIES.values()) for line in _section(model))]
+    )
 
 
 if __name__ == "__main__":

@@ -3,10 +3,8 @@
 from pathlib import Path
 
 from modelgen.batch.run import batch
-from modelgen.devices.parameter_file import read_parameters
-from modelgen.devices.parameter_set import ParameterSet
 from modelgen.errors import ModelgenError
-from modelgen.extraction.small_signal.summary import summarise
+from modelgen.extraction.direct.small_signal.summary import summarise
 from modelgen.measurements import loading
 from modelgen.measurements.dataset import BiasRange, Dataset
 from modelgen.pipeline.build import build
@@ -16,9 +14,11 @@ from modelgen.pipeline.generate import generate
 from modelgen.pipeline.verify import verify
 from modelgen.release.archive import release
 from modelgen.release.diff import diff
-from modelgen.verification.device import DeviceUnderTest
+from modelgen.simulators.device import DeviceUnderTest
+from modelgen.stored.parameter_file import read_parameters
+from modelgen.stored.parameter_set import ParameterSet
+from modelgen.verification.checks.suite import example_circuits
 from modelgen.verification.power_sweep import power_sweep
-from modelgen.verification.quality import example_circuits
 
 __all__ = [
     "BiasRange",

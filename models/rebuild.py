@@ -10,13 +10,13 @@ from pathlib import Path
 
 from modelgen.api import build, load_dataset, write_example
 from modelgen.cli.options import progress_printer
-from modelgen.devices.parameter_file import format_parameters
 from modelgen.emit.dialects import model_files
 from modelgen.example.grossman import published_parameters
 from modelgen.files import write_files
-from modelgen.pipeline.own_models import verify_models
+from modelgen.pipeline.verify_generated import verify_models
 from modelgen.recipe.loading import load_recipe
-from modelgen.report.verification_json import verification_json
+from modelgen.report.exports.verification_json import verification_json
+from modelgen.stored.parameter_file import format_parameters
 
 MODELS = Path(__file__).parent
 PUBLISHED = "grossman_gaas"

@@ -1,9 +1,9 @@
 """One sweep in whichever simulator the device belongs to."""
 
-from modelgen.verification.bench import Bench
-from modelgen.verification.biases import solve_sweeps
-from modelgen.verification.two_port import TwoPort
-from modelgen.verification.vacask_bench import VacaskDevice, VacaskTwoPort
+from modelgen.simulators.biases import solve_sweeps
+from modelgen.simulators.ngspice.bench import Bench
+from modelgen.simulators.ngspice.two_port import TwoPort
+from modelgen.simulators.vacask.bench import VacaskDevice, VacaskTwoPort
 
 
 def simulate_sweep(device, sweep, points=None, **bench):

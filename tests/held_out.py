@@ -8,13 +8,13 @@ from shared_data import DATA, ROOT, device
 
 from modelgen.api import BiasRange, DeviceUnderTest, generate, load_dataset
 from modelgen.extraction.assemble import assemble
-from modelgen.extraction.model_fit import fit_model
+from modelgen.extraction.fit.model_fit import fit_model
 from modelgen.extraction.plan import make_plan
 from modelgen.extraction.request import Request
+from modelgen.figures.catalogue import FIGURES
 from modelgen.measurements.dataset import Kind
-from modelgen.measurements.scoring import FIGURES
 from modelgen.recipe.loading import load_recipe
-from modelgen.verification.compare import verify_subcircuit
+from modelgen.verification.scoring.compare import verify_subcircuit
 
 
 def bias_range(key):

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from modelgen.devices.registry import MODELS
 from modelgen.emit import ngspice as emitted
 from modelgen.engine.circuit import Circuit
 from modelgen.example.grossman import published_parameters
+from modelgen.families.registry import FAMILIES
 from modelgen.measurements.dataset import BiasRange, Dataset, Drive, Kind, Sweep
-from modelgen.simulators import ngspice
-from modelgen.verification.agreement import engine_sweep
-from modelgen.verification.bench import Bench
-from modelgen.verification.device import DeviceUnderTest
+from modelgen.simulators.device import DeviceUnderTest
+from modelgen.simulators.ngspice import session as ngspice
+from modelgen.simulators.ngspice.bench import Bench
+from modelgen.verification.agreement.engine import engine_sweep
 
 
 def changed(parameters, model, **values):
@@ -53,7 +53,7 @@ def with_every_effect(model):
 
 def circuit_of(parameters):
     [model] = parameters.models
-    return Circuit.of(MODELS[model], parameters.instance(model), parameters.tnom)
+    return Circuit.of(FAMILIES[model].model, parameters.instance(model), parameters.tnom)
 
 
 def library_of(parameters, folder):
@@ -64,7 +64,7 @@ def library_of(parameters, folder):
 
 def bench_of(parameters, folder, **params):
     [model] = parameters.models
-    thermal = f"dut_{model}_t" if MODELS[model].self_heating else None
+    thermal = f"dut_{model}_t" if FAMILIES[model].model.self_heating else None
     return Bench(DeviceUnderTest(library_of(parameters, folder), f"dut_{model}", None, params, thermal))
 
 
@@ -84,7 +84,7 @@ def engine_dataset(parameters, temperatures=(), geometry=None, copies=1):
     from modelgen.example.measure import measure
 
     [model] = parameters.models
-    circuit = Circuit.of(MODELS[model], parameters.instance(model, geometry, copies), parameters.tnom)
+    circuit = Circuit.of(FAMILIES[model].model, parameters.instance(model, geometry, copies), parameters.tnom)
     sweeps = []
     for kelvin in (parameters.tnom, *temperatures):
         top = parameters.max_frequency if kelvin == parameters.tnom else None

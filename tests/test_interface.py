@@ -8,7 +8,7 @@ import pytest
 
 from modelgen import api
 from modelgen.cli import parser
-from modelgen.extraction.statistics_table import read_dies
+from modelgen.extraction.statistics.spread import read_dies
 from modelgen.recipe.loading import load_recipe
 from modelgen.release.manifest import parse_manifest
 

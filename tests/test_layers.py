@@ -5,7 +5,8 @@ import ast
 from shared_data import ROOT
 
 LAYERS = [
-    "version", "errors", "physics", "text", "resources", "files", "measurements", "devices", "engine",
+    "version", "errors", "physics", "text", "resources", "files", "measurements", "formulas", "engine",
+    "families", "stored", "figures",
     "extraction", "emit", "simulators", "verification", "example", "report", "release", "recipe", "pipeline",
     "batch", "api", "cli", "__main__",
 ]  # fmt: skip

@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from modelgen.errors import InputError
-from modelgen.measurements.discovery import OUTPUT_MARKS
+from modelgen.measurements.readers.discovery import OUTPUT_MARKS
 from modelgen.recipe.loading import USUAL_NAME
 from modelgen.recipe.schema import Recipe
 

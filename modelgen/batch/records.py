@@ -8,9 +8,9 @@ from typing import Literal
 
 from pydantic import TypeAdapter, ValidationError
 
-from modelgen.extraction.statistics_table import TABLE_NAME
+from modelgen.extraction.statistics.spread import TABLE_NAME
 from modelgen.files import digest, file_digest, write_files
-from modelgen.measurements.discovery import list_files
+from modelgen.measurements.readers.discovery import list_files
 from modelgen.recipe.schema import Recipe
 
 FORMAT_VERSION = 1

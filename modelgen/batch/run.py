@@ -12,13 +12,13 @@ from modelgen.batch.records import FORMAT_VERSION, Comparison, Record
 from modelgen.batch.tasks import build_die, compare_die
 from modelgen.batch.workers import Failure, Runner, dask_runner, local_runner
 from modelgen.errors import InputError
-from modelgen.extraction.statistics_table import FACTOR, TABLE_NAME
+from modelgen.extraction.statistics.spread import FACTOR, TABLE_NAME
 from modelgen.files import write_files
 from modelgen.pipeline.choices import Choices, Progress, Span, check_output, silent
 from modelgen.pipeline.workers import job_count
 from modelgen.recipe.loading import load_recipe
-from modelgen.report.batch import batch_page
-from modelgen.report.batch_table import Batch, DieResult, table_csv
+from modelgen.report.exports.batch_table import Batch, DieResult, table_csv
+from modelgen.report.pages.batch import batch_page
 
 PAGE_NAME = "batch.html"
 

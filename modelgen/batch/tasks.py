@@ -7,17 +7,17 @@ from pathlib import Path
 
 from modelgen.batch.dies import BUILDS, Die, recipe_text
 from modelgen.batch.records import RECORD_NAME, Comparison, Record, input_digest, load_current, save
-from modelgen.devices.parameter_file import read_parameters
-from modelgen.devices.registry import MODELS
-from modelgen.engine.merit import Conditions, conditions_for, figures_of_merit
 from modelgen.errors import ExtractionError
-from modelgen.extraction.statistics_fit import fit_factors
+from modelgen.extraction.statistics.die_factors import fit_factors
+from modelgen.families.registry import FAMILIES
 from modelgen.files import file_digest, write_files
 from modelgen.pipeline.build import build
 from modelgen.pipeline.choices import Choices
 from modelgen.recipe.loading import USUAL_NAME, load_datasets, load_recipe
 from modelgen.report.content import Build
-from modelgen.simulators.ngspice import LIBRARY_VARIABLE
+from modelgen.simulators.ngspice.session import LIBRARY_VARIABLE
+from modelgen.stored.merit import Conditions, conditions_for, figures_of_merit
+from modelgen.stored.parameter_file import read_parameters
 from modelgen.version import __version__
 
 
@@ -32,7 +32,7 @@ def _conditions(at: Conditions) -> dict[str, float]:
 
 def _record(result: Build, inputs: str, folder: Path) -> Record:
     parameters = result.parameters
-    model = max(parameters.models, key=lambda name: len(MODELS[name].table))
+    model = max(parameters.models, key=lambda name: len(FAMILIES[name].model.table))
     at, errors, problems = conditions_for(parameters, model), dict[str, float](), []
     for name, verifications in result.verifications.items():
         for verification in verifications:

@@ -21,8 +21,8 @@ def run(arguments: argparse.Namespace) -> int:
     options = extraction_options(arguments) | {"recipe": arguments.recipe, "dask": arguments.dask}
 
     from modelgen.batch.run import PAGE_NAME, batch
-    from modelgen.extraction.statistics_table import TABLE_NAME
-    from modelgen.report.batch import batch_summary
+    from modelgen.extraction.statistics.spread import TABLE_NAME
+    from modelgen.report.pages.batch import batch_summary
 
     result = batch([arguments.input, *arguments.more], arguments.out, **options)
     print(

@@ -58,7 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
     from modelgen.pipeline.small_signal import small_signal, write_small_signal
     from modelgen.recipe.loading import load_datasets, load_recipe, model_name
     from modelgen.recipe.names import check_name, name_from
-    from modelgen.report.small_signal_tables import median_errors
+    from modelgen.report.exports.small_signal_tables import median_errors
 
     recipe = load_recipe(arguments.input)
     name = model_name(recipe) if arguments.name is None else check_name(arguments.name)

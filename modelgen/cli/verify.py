@@ -32,12 +32,12 @@ def _limit(text: str) -> tuple[str, float]:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from modelgen.simulators import ngspice
+    from modelgen.simulators.ngspice import session as ngspice
 
     ngspice.start()  # it loads while the rest is imported
 
     from modelgen.pipeline.verify import verify
-    from modelgen.verification.device import parse_params
+    from modelgen.simulators.device import parse_params
     from modelgen.verification.summary import summary
 
     verifications = verify(

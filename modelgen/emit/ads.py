@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from modelgen.devices import vbic
-from modelgen.devices.parameter_set import ParameterSet
-from modelgen.emit.netlist import Card
-from modelgen.emit.portable import Target, switched_by_rth
+from modelgen.emit.targets import Target, switched_by_rth
 from modelgen.engine.circuit import Circuit
-from modelgen.engine.merit import curve
+from modelgen.engine.curves import curve
+from modelgen.families.vbic import equations as vbic
+from modelgen.formulas.netlist import Card
 from modelgen.measurements.dataset import Drive
+from modelgen.stored.parameter_set import ParameterSet
 
 # VBIC 1.1.5 has one exponent for all the base resistances and one for the collector's. It takes the inner part's.
 SHARED_EXPONENTS = {"xrbi": "xrb", "xrci": "xrc"}

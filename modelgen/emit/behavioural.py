@@ -10,12 +10,12 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from modelgen.devices.equations import CONSTANTS, GROUND, THERMAL, Definition, Equations
-from modelgen.devices.expressions import Call, Expression, Syntax, names, parse, substitute
-from modelgen.devices.numeric import evaluate_definitions
-from modelgen.devices.parameter import Model
 from modelgen.emit.constant_folding import ConstantFolder
-from modelgen.emit.netlist import Entry
+from modelgen.formulas.equations import CONSTANTS, GROUND, THERMAL, Definition, Equations
+from modelgen.formulas.expressions import Call, Expression, Syntax, names, parse, substitute
+from modelgen.formulas.netlist import Entry
+from modelgen.formulas.numeric import evaluate_definitions
+from modelgen.formulas.parameter import Model
 
 SYNTAX = Syntax(space="")
 GMIN = 1e-14  # B sources cannot read the simulator's

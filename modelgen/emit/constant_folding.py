@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from functools import reduce
 
-from modelgen.devices.expressions import Call, Expression, substitute
-from modelgen.emit.netlist import Entry
+from modelgen.formulas.expressions import Call, Expression, substitute
+from modelgen.formulas.netlist import Entry
 
 CHAINS = {"+": ("+", "-", 0.0), "-": ("+", "-", 0.0), "*": ("*", "/", 1.0), "/": ("*", "/", 1.0)}
 

@@ -8,12 +8,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from modelgen.devices.expressions import Call, Expression, parse, substitute
-from modelgen.devices.parameter_set import ParameterSet
-from modelgen.devices.statistics import QUANTITIES, Statistics, powers
-from modelgen.emit.netlist import Entry
 from modelgen.emit.subcircuits import Variation
-from modelgen.engine.corner_points import FIGURES, directions
+from modelgen.families.registry import FAMILIES
+from modelgen.formulas.expressions import Call, Expression, parse, substitute
+from modelgen.formulas.netlist import Entry
+from modelgen.formulas.statistics import QUANTITIES, Statistics, powers
+from modelgen.stored.corner_points import FIGURES, directions
+from modelgen.stored.parameter_set import ParameterSet
 
 DRAW = Call("gauss", ())
 Factors = Mapping[str, Expression]  # by quantity
@@ -33,7 +34,7 @@ def variation(parameters: ParameterSet, model: str, factors: Factors, derived: t
     stored = parameters.models[model].values
     values: dict[str, Expression] = {}
     for quantity, factor in factors.items():
-        for name, power in powers(quantity, model, stored).items():
+        for name, power in powers(quantity, FAMILIES[model].model, stored).items():
             values[name] = Call("*" if power > 0 else "/", (values.get(name, float(stored[name])), factor))
     return Variation({name: substitute(formula, {}) for name, formula in values.items()}, derived)
 
@@ -82,7 +83,7 @@ def _process_draws(prefix: str, statistics: Statistics) -> tuple[tuple[Entry, ..
         for k, name in draws.items():
             total = Call("+", (total, Call("*", (float(row[k]), name))))
         factor = substitute(Call("exp", (total,)), {})
-        entries.append(Entry(f"{prefix}_mc_{quantity}", factor, QUANTITIES[quantity].meaning))
+        entries.append(Entry(f"{prefix}_mc_{quantity}", factor, QUANTITIES[quantity]))
     return tuple(entries), {quantity: f"{prefix}_mc_{quantity}" for quantity in statistics.process}
 
 
@@ -95,7 +96,7 @@ def _mismatch_draws(
     entries = [Entry("mm_area", area, "emitter area over that of the default instance")]
     for quantity, spread in statistics.mismatch.items():
         formula = parse(f"exp({spread!r} * mm_draw_{quantity} / sqrt(mm_area))")
-        entries += [Entry(f"mm_draw_{quantity}", DRAW), Entry(f"mm_{quantity}", formula, QUANTITIES[quantity].meaning)]
+        entries += [Entry(f"mm_draw_{quantity}", DRAW), Entry(f"mm_{quantity}", formula, QUANTITIES[quantity])]
     return tuple(entries), {quantity: f"mm_{quantity}" for quantity in statistics.mismatch}
 
 
@@ -132,8 +133,8 @@ def spread_lines(parameters: ParameterSet) -> list[str]:
     """Return the table of spreads for a library's header."""
     statistics = parameters.statistics or Statistics()
     lines = [f"  {'Sigma, %':<9} {'process':>8} {'mismatch':>9}"]
-    for name, quantity in QUANTITIES.items():
+    for name, meaning in QUANTITIES.items():
         cells = [f"{100 * t[name]:.3g}" if name in t else "-" for t in (statistics.process, statistics.mismatch)]
         if cells != ["-", "-"]:
-            lines.append(f"  {name:<9} {cells[0]:>8} {cells[1]:>9}  {quantity.meaning}")
+            lines.append(f"  {name:<9} {cells[0]:>8} {cells[1]:>9}  {meaning}")
     return lines

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from modelgen.devices.materials import MATERIALS
-from modelgen.devices.parameter_set import ParameterSet
 from modelgen.emit.rendering import comment_lines
+from modelgen.formulas.materials import MATERIALS
 from modelgen.physics import ZERO_CELSIUS
+from modelgen.stored.parameter_set import ParameterSet
 
 
 def celsius(kelvin: float) -> float:

@@ -3,16 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from modelgen.devices.expressions import Expression, number, parse, substitute
-from modelgen.devices.parameter_set import ParameterSet
-from modelgen.devices.registry import MODELS
 from modelgen.emit.behavioural import CHARGE_SCALE, SYNTAX, behaviour
 from modelgen.emit.header import celsius, header_lines
-from modelgen.emit.netlist import Element
 from modelgen.emit.old_vbic import SHIFTED, OldVbicPatch, old_vbic_patch
 from modelgen.emit.rendering import render
 from modelgen.emit.subcircuits import NOMINAL, SUBCIRCUITS, Variation, at_temperature, entries, geometry_steps
 from modelgen.engine.probing import highest_inner_vbe
+from modelgen.families.registry import FAMILIES
+from modelgen.formulas.expressions import Expression, number, parse, substitute
+from modelgen.formulas.netlist import Element
+from modelgen.stored.parameter_set import ParameterSet
 
 
 def value(expression: Expression) -> str:
@@ -47,7 +47,7 @@ def _native(parameters: ParameterSet, model: str, variation: Variation, name: st
     return render(
         "ngspice/subcircuit.j2",
         subcircuit=replace(subcircuit, name=name or subcircuit.name),
-        title=MODELS[model].title,
+        title=FAMILIES[model].model.title,
         polarity=parameters.polarity,
         module=f"{parameters.name}_hbt",
         patch=patch,
@@ -60,14 +60,14 @@ def _behavioural(parameters: ParameterSet, model: str, variation: Variation) -> 
     sign = 1 if parameters.polarity == "npn" else -1
     values, nominal = entries(parameters, model, variation), parameters.instance(model)
     # Newton's method comes down an exponential safely, but overshoots on the way up.
-    start = highest_inner_vbe(MODELS[model], nominal, parameters.tnom, parameters.bias_range)
+    start = highest_inner_vbe(FAMILIES[model].model, nominal, parameters.tnom, parameters.bias_range)
     return render(
         "ngspice/behavioural.j2",
         subcircuit=replace(
             SUBCIRCUITS[model](parameters, NOMINAL), derived=geometry_steps(parameters) + variation.derived
         ),
-        title=MODELS[model].title,
-        behaviour=behaviour(MODELS[model], values, nominal, parameters.tnom, sign, round(start, 2)),
+        title=FAMILIES[model].model.title,
+        behaviour=behaviour(FAMILIES[model].model, values, nominal, parameters.tnom, sign, round(start, 2)),
         charge_scale=CHARGE_SCALE,
         value=value,
     )
@@ -92,8 +92,8 @@ def rereferenced(moved: ParameterSet, variation: Variation = NOMINAL) -> str:
 def _usage(parameters: ParameterSet) -> list[str]:
     name, lines = parameters.name, ["Subcircuits, with pins c b e s"]
     for model in parameters.models:
-        lines.append(f"  {f'{name}_{model}':<{len(name) + 10}} {MODELS[model].title}")
-        if MODELS[model].self_heating:
+        lines.append(f"  {f'{name}_{model}':<{len(name) + 10}} {FAMILIES[model].model.title}")
+        if FAMILIES[model].model.self_heating:
             lines.append(
                 f"  {f'{name}_{model}_t':<{len(name) + 10}} the same, with a fifth pin: the temperature rise, 1 V/K"
             )

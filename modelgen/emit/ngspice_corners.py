@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from modelgen.devices.expressions import parse
-from modelgen.devices.parameter_set import ParameterSet
 from modelgen.emit import ngspice
 from modelgen.emit.corners import DRAW, Section, sections, spread_lines, variation
 from modelgen.emit.header import header_lines
-from modelgen.emit.netlist import Entry
 from modelgen.emit.rendering import render
 from modelgen.emit.subcircuits import Variation, at_temperature
+from modelgen.formulas.expressions import parse
+from modelgen.formulas.netlist import Entry
+from modelgen.stored.parameter_set import ParameterSet
 
 
 def _drawn_once(entries: Sequence[Entry]) -> tuple[Entry, ...]:

@@ -13,13 +13,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from modelgen.devices import vbic
-from modelgen.devices.parameter_set import ParameterSet
 from modelgen.engine import dc
 from modelgen.engine.circuit import Circuit
 from modelgen.engine.probing import biases_at, highest_inner_vbe
+from modelgen.families.vbic import equations as vbic
 from modelgen.measurements.dataset import Geometry
 from modelgen.physics import thermal_voltage
+from modelgen.stored.parameter_set import ParameterSet
 
 CEILING = 98.0  # K
 SHIFTED = ("ea", "eaie", "eane", "eaic", "eanc")

@@ -8,8 +8,8 @@ The result is exact unless `ikf` is set: the reverse BJT cannot see the forward 
 
 from dataclasses import replace
 
-from modelgen.devices.expressions import parse, substitute
-from modelgen.emit.netlist import Card, Element, Entry
+from modelgen.formulas.expressions import parse, substitute
+from modelgen.formulas.netlist import Card, Element, Entry
 from modelgen.measurements.dataset import Polarity
 
 BLOCKED = 10.0  # an ideality at which a junction carries nothing

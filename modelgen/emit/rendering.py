@@ -7,7 +7,7 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from modelgen.devices.expressions import number
+from modelgen.formulas.expressions import number
 from modelgen.resources import resource_folder
 
 COMMENT_WIDTH = 110

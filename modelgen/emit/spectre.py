@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from modelgen.devices.parameter_set import ParameterSet
 from modelgen.emit.corners import DRAW, Section
-from modelgen.emit.netlist import Card, Entry
-from modelgen.emit.portable import CURRENT_LIMIT, Target, switched_by_rth, with_entries
+from modelgen.emit.targets import CURRENT_LIMIT, Target, switched_by_rth, with_entries
+from modelgen.formulas.netlist import Card, Entry
+from modelgen.stored.parameter_set import ParameterSet
 
 PROCESS, MISMATCH = "process", "mismatch"
 

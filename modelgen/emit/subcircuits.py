@@ -3,13 +3,15 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
-from modelgen.devices import macro, parasitics, vbic
-from modelgen.devices.expressions import Expression, parse, substitute
-from modelgen.devices.geometry import scaled
-from modelgen.devices.parameter_set import ParameterSet
-from modelgen.devices.registry import MODELS
 from modelgen.emit.header import celsius
-from modelgen.emit.netlist import Card, Element, Entry, Subcircuit
+from modelgen.families.macro import equations as macro
+from modelgen.families.registry import FAMILIES
+from modelgen.families.vbic import equations as vbic
+from modelgen.formulas import parasitics
+from modelgen.formulas.expressions import Expression, parse, substitute
+from modelgen.formulas.geometry import scaled
+from modelgen.formulas.netlist import Card, Element, Entry, Subcircuit
+from modelgen.stored.parameter_set import ParameterSet
 
 PINS = ("c", "b", "e", "s")
 
@@ -28,7 +30,7 @@ NOMINAL = Variation()
 def instance_parameters(parameters: ParameterSet, model: str) -> dict[str, float]:
     sizing = parameters.sizing
     geometry = {name: float(getattr(sizing.default, name)) for name in sizing.ranges} if sizing else {}
-    return geometry | {"mult": 1.0, "dtemp": 0.0} | ({"selft": 1.0} if MODELS[model].self_heating else {})
+    return geometry | {"mult": 1.0, "dtemp": 0.0} | ({"selft": 1.0} if FAMILIES[model].model.self_heating else {})
 
 
 def geometry_steps(parameters: ParameterSet) -> tuple[Entry, ...]:
@@ -47,7 +49,7 @@ def entries(parameters: ParameterSet, model: str, variation: Variation = NOMINAL
             f"{f'[{row.unit}] ' if row.unit else ''}{row.meaning} ({stored.parameters[row.name].origin})",
             row.group,
         )
-        for row in MODELS[model].table
+        for row in FAMILIES[model].model.table
     }
 
 

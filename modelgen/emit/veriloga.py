@@ -4,15 +4,15 @@ import math
 from dataclasses import replace
 from itertools import groupby
 
-from modelgen.devices import hbt
-from modelgen.devices.equations import CONSTANTS, GROUND, THERMAL, Definition, Stage
-from modelgen.devices.expressions import Call, Expression, Syntax, names, substitute
-from modelgen.devices.geometry import scaled
-from modelgen.devices.parameter import Parameter
-from modelgen.devices.parameter_set import ParameterSet
 from modelgen.emit.header import celsius, header_lines
 from modelgen.emit.rendering import render
 from modelgen.emit.subcircuits import geometry_steps, instance_parameters
+from modelgen.families.hbt import equations as hbt
+from modelgen.formulas.equations import CONSTANTS, GROUND, THERMAL, Definition, Stage
+from modelgen.formulas.expressions import Call, Expression, Syntax, names, substitute
+from modelgen.formulas.geometry import scaled
+from modelgen.formulas.parameter import Parameter
+from modelgen.stored.parameter_set import ParameterSet
 
 SYNTAX = Syntax(real_literals=True)
 LINE_WIDTH = 108

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from modelgen.devices.expressions import Call
-from modelgen.devices.parameter_set import ParameterSet
 from modelgen.emit.corners import DRAW, Section
-from modelgen.emit.netlist import Card, Entry
-from modelgen.emit.portable import CURRENT_LIMIT, Target, with_entries
+from modelgen.emit.targets import CURRENT_LIMIT, Target, with_entries
+from modelgen.formulas.expressions import Call
+from modelgen.formulas.netlist import Card, Entry
+from modelgen.stored.parameter_set import ParameterSet
 
 AGAUSS = Call("agauss", (0.0, 1.0, 1.0))
 

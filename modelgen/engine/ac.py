@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from modelgen.engine.circuit import Biases, Circuit
+from modelgen.engine.circuit import BiasPoints, Circuit
 from modelgen.engine.graph import single
 from modelgen.physics import Complexes, Floats, Indices
 
@@ -12,7 +12,7 @@ PORTS = 2
 class SmallSignal:
     """The linearised circuit at N operating points, each with F frequencies (N, F)."""
 
-    def __init__(self, circuit: Circuit, biases: Biases, unknowns: Floats, frequency: Floats) -> None:
+    def __init__(self, circuit: Circuit, biases: BiasPoints, unknowns: Floats, frequency: Floats) -> None:
         self._circuit, self._inputs = circuit, circuit.inputs(unknowns, biases)
         conductance, capacitance = circuit.graph.linear(self._inputs, circuit.values)
         self._omega = 2 * np.pi * frequency

@@ -5,8 +5,8 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from modelgen.devices.parameter import Model
 from modelgen.engine.graph import Graph, graph_of
+from modelgen.formulas.parameter import Model
 from modelgen.measurements.dataset import Drive, ProbeResistance, Sweep
 from modelgen.physics import Floats, Indices, Mask
 
@@ -14,7 +14,7 @@ DRIVES = (Drive.VBE, Drive.IB, Drive.IC)
 
 
 @dataclass(frozen=True)
-class Biases:
+class BiasPoints:
     """Bias points, each array of length N. What is not forced serves as a first guess, and may be NaN."""
 
     drive: Indices  # into DRIVES
@@ -28,16 +28,16 @@ class Biases:
     def __len__(self) -> int:
         return len(self.vce)
 
-    def __getitem__(self, points: Mask | Indices | slice) -> "Biases":
-        return Biases(*(getattr(self, field.name)[points] for field in fields(self)))
+    def __getitem__(self, points: Mask | Indices | slice) -> "BiasPoints":
+        return BiasPoints(*(getattr(self, field.name)[points] for field in fields(self)))
 
     @staticmethod
-    def of(sweep: Sweep, probe: ProbeResistance | None = None) -> "Biases":
+    def of(sweep: Sweep, probe: ProbeResistance | None = None) -> "BiasPoints":
         """Return a sweep's biases at the transistor: less the drop that its measured currents cause in `probe`."""
         probe = probe or ProbeResistance()
         ib, ic = np.nan_to_num(sweep.ib), np.nan_to_num(sweep.ic)
         emitter = (ib + ic) * probe.emitter
-        return Biases(
+        return BiasPoints(
             np.full(len(sweep), DRIVES.index(sweep.drive)),
             sweep.vbe - ib * probe.base - emitter,
             sweep.vce - ic * probe.collector - emitter,
@@ -48,9 +48,9 @@ class Biases:
         )
 
     @staticmethod
-    def join(parts: Sequence["Biases"]) -> "Biases":
-        columns = (np.concatenate([[], *(getattr(part, field.name) for part in parts)]) for field in fields(Biases))
-        return Biases(next(columns).astype(np.int64), *columns)
+    def join(parts: Sequence["BiasPoints"]) -> "BiasPoints":
+        columns = (np.concatenate([[], *(getattr(part, field.name) for part in parts)]) for field in fields(BiasPoints))
+        return BiasPoints(next(columns).astype(np.int64), *columns)
 
 
 @dataclass(frozen=True)
@@ -58,13 +58,14 @@ class Circuit:
     graph: Graph
     values: Floats  # in the order of graph.parameters
     tnom: float
+    model: Model
 
     @staticmethod
     def of(model: Model, values: Mapping[str, float], tnom: float, varied: Iterable[str] = ()) -> "Circuit":
         """Compile `model`, leaving out whatever the zeros among `values` switch off, unless they are `varied`."""
         zeros = frozenset(row.name for row in model.table if values[row.name] == 0) - set(varied)
         graph = graph_of(model, zeros)
-        return Circuit(graph, np.array([values[name] for name in graph.parameters], dtype=float), tnom)
+        return Circuit(graph, np.array([values[name] for name in graph.parameters], dtype=float), tnom, model)
 
-    def inputs(self, unknowns: Floats, biases: Biases) -> Floats:
+    def inputs(self, unknowns: Floats, biases: BiasPoints) -> Floats:
         return np.column_stack([unknowns, biases.vse, biases.temperature, np.full(len(biases), self.tnom)])

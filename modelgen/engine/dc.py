@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from modelgen.engine.circuit import Biases, Circuit
+from modelgen.engine.circuit import BiasPoints, Circuit
 from modelgen.engine.graph import BASE, COLLECTOR, single
+from modelgen.formulas.expressions import evaluate, parse
 from modelgen.physics import Floats, Indices, Mask
 
 JUNCTION_STEP = 0.06  # V
@@ -20,7 +21,7 @@ class OperatingPoints:
     solved: Mask
 
 
-def solve(circuit: Circuit, biases: Biases, start: Floats | None = None) -> OperatingPoints:
+def solve(circuit: Circuit, biases: BiasPoints, start: Floats | None = None) -> OperatingPoints:
     """Solve every point from `start`, and from cold where that is missing or fails."""
     if start is None:
         return _solve_cold(circuit, biases)
@@ -32,12 +33,14 @@ def solve(circuit: Circuit, biases: Biases, start: Floats | None = None) -> Oper
     return warm
 
 
-def _solve_cold(circuit: Circuit, biases: Biases, lift: float = 0.0) -> OperatingPoints:
+def _solve_cold(circuit: Circuit, biases: BiasPoints, lift: float = 0.0) -> OperatingPoints:
     """Settle the base voltage first, then the heating, and only then force a current."""
     graph = circuit.graph
     known = np.isfinite(biases.vbe)
     vbe = biases.vbe if known.all() else np.where(known, biases.vbe, _turn_on_voltage(circuit, biases) + lift)
-    held = Biases(np.zeros_like(biases.drive), vbe, biases.vce, biases.vse, biases.ib, biases.ic, biases.temperature)
+    held = BiasPoints(
+        np.zeros_like(biases.drive), vbe, biases.vce, biases.vse, biases.ib, biases.ic, biases.temperature
+    )
     pins = {"b": vbe, "c": biases.vce, "s": biases.vse}
     start = np.zeros((len(biases), len(graph.unknowns)))
     for index, name in enumerate(graph.unknowns):
@@ -56,11 +59,14 @@ def _solve_cold(circuit: Circuit, biases: Biases, lift: float = 0.0) -> Operatin
     return points
 
 
-def _turn_on_voltage(circuit: Circuit, biases: Biases) -> Floats:
+def _turn_on_voltage(circuit: Circuit, biases: BiasPoints) -> Floats:
     """Guess Vbe from the ideal diode law, where only a current is known."""
-    values = dict(zip(circuit.graph.parameters, circuit.values, strict=True))
+    values = dict.fromkeys(circuit.model.parameters, 0.0) | dict(
+        zip(circuit.graph.parameters, circuit.values, strict=True)
+    )
     current = np.where(np.isfinite(biases.ic), biases.ic, 30 * np.nan_to_num(biases.ib))
-    return values["nf"] * 8.617e-5 * circuit.tnom * np.log(np.maximum(current, 1e-12) / values["is"] + 1)
+    scope = values | {"vt": 8.617e-5 * circuit.tnom, "ic": np.maximum(current, 1e-12)}
+    return np.asarray(evaluate(parse(circuit.model.turn_on), scope, {"ln": np.log}))
 
 
 def _apply_drive(matrix: Floats, drive: Indices, voltage_row: Floats | float) -> None:
@@ -88,7 +94,9 @@ def _solve_each(matrix: Floats, right: Floats) -> Floats:
         return np.concatenate([_solve_each(matrix[:half], right[:half]), _solve_each(matrix[half:], right[half:])])
 
 
-def _newton(circuit: Circuit, biases: Biases, start: Floats, iterations: int, heating: bool = True) -> OperatingPoints:
+def _newton(
+    circuit: Circuit, biases: BiasPoints, start: Floats, iterations: int, heating: bool = True
+) -> OperatingPoints:
     graph = circuit.graph
     inputs = circuit.inputs(start, biases)
     unknowns = inputs[:, : start.shape[1]]
@@ -132,7 +140,7 @@ def terminal_values(circuit: Circuit, unknowns: Floats) -> tuple[Floats, Floats,
     return unknowns[:, BASE], unknowns[:, index("i_b")], unknowns[:, index("i_c")]
 
 
-def sensitivities(circuit: Circuit, biases: Biases, unknowns: Floats, columns: Indices, size: Floats) -> Floats:
+def sensitivities(circuit: Circuit, biases: BiasPoints, unknowns: Floats, columns: Indices, size: Floats) -> Floats:
     """Return du/dp (N, n, P) for the parameters in `columns`, each in units of its `size`."""
     inputs = circuit.inputs(unknowns, biases)
     conductance, slopes = circuit.graph.static_slopes.by_parameter(inputs, circuit.values, columns, size)

@@ -11,10 +11,10 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
-from modelgen.devices.equations import GROUND, THERMAL
-from modelgen.devices.expressions import evaluate
-from modelgen.devices.numeric import evaluate_definitions, with_functions
-from modelgen.devices.parameter import Model
+from modelgen.formulas.equations import GROUND, THERMAL
+from modelgen.formulas.expressions import evaluate
+from modelgen.formulas.numeric import evaluate_definitions, with_functions
+from modelgen.formulas.parameter import Model
 from modelgen.physics import Floats, Indices
 
 BASE, COLLECTOR = 0, 1

@@ -5,17 +5,17 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from modelgen.devices.parameter import Model
 from modelgen.engine import dc
-from modelgen.engine.circuit import DRIVES, Biases, Circuit
+from modelgen.engine.circuit import DRIVES, BiasPoints, Circuit
+from modelgen.formulas.parameter import Model
 from modelgen.measurements.dataset import BiasRange, Drive
 
 
-def biases_at(vbe: ArrayLike, vce: ArrayLike, temperature: float, ic: float | None = None) -> Biases:
+def biases_at(vbe: ArrayLike, vce: ArrayLike, temperature: float, ic: float | None = None) -> BiasPoints:
     """Return biases that force Vbe or, if it is given, `ic`; Vbe is then the first guess."""
     vbes, vces = (np.array(array, dtype=float).ravel() for array in np.broadcast_arrays(vbe, vce))
     zero, drive = np.zeros(len(vbes)), DRIVES.index(Drive.VBE if ic is None else Drive.IC)
-    return Biases(np.full(len(vbes), drive), vbes, vces, zero, zero, zero + (ic or 0.0), zero + temperature)
+    return BiasPoints(np.full(len(vbes), drive), vbes, vces, zero, zero, zero + (ic or 0.0), zero + temperature)
 
 
 def highest_inner_vbe(model: Model, values: Mapping[str, float], tnom: float, bias_range: BiasRange) -> float:

@@ -2,10 +2,11 @@
 
 import math
 
-from modelgen.devices.parameter_set import ModelValues, Origin, ParameterSet, Value
-from modelgen.devices.registry import MODELS
+from modelgen.families.registry import FAMILIES
+from modelgen.formulas.values import ModelValues, Origin, Value
 from modelgen.measurements.dataset import BiasRange
 from modelgen.physics import ZERO_CELSIUS, thermal_voltage
+from modelgen.stored.parameter_set import ParameterSet
 
 TNOM = ZERO_CELSIUS + 25
 VT = thermal_voltage(TNOM)
@@ -77,7 +78,7 @@ def _values(model: str, published: dict[str, float], assumed: dict[str, float], 
             return Value(float(f"{published[name]:.7g}"), Origin.FIXED, note="from the published tables")
         return Value(float(assumed.get(name, default)), Origin.ASSUMED, note="not published")
 
-    return ModelValues({name: entry(name, default) for name, default in MODELS[model].defaults.items()}, power)
+    return ModelValues({name: entry(name, default) for name, default in FAMILIES[model].model.defaults.items()}, power)
 
 
 def published_parameters(name: str = "grossman_gaas") -> ParameterSet:

@@ -8,18 +8,18 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from modelgen.devices.parameter_set import ParameterSet
 from modelgen.emit import ngspice
 from modelgen.errors import SetupError
 from modelgen.measurements.dataset import BiasRange, Drive, Dummy, Kind, Sweep
 from modelgen.measurements.mdm_writer import format_mdm
 from modelgen.measurements.twoport import inverse, s_to_y, y_to_s
 from modelgen.physics import Complexes, Floats
-from modelgen.verification.bench import Bench
-from modelgen.verification.biases import solve_sweeps
-from modelgen.verification.device import DeviceUnderTest
-from modelgen.verification.results import SimulatedSweep
-from modelgen.verification.two_port import TwoPort
+from modelgen.simulators.biases import solve_sweeps
+from modelgen.simulators.device import DeviceUnderTest
+from modelgen.simulators.ngspice.bench import Bench
+from modelgen.simulators.ngspice.two_port import TwoPort
+from modelgen.simulators.solution import SimulatedSweep
+from modelgen.stored.parameter_set import ParameterSet
 
 REMARK = "Simulated, not measured"
 CURRENT_FLOOR = 1e-9  # A of noise per unit of relative noise

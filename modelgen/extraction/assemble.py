@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from modelgen.devices.parameter import Needs
-from modelgen.devices.parameter_set import ModelValues, ParameterSet
-from modelgen.devices.registry import MODELS
 from modelgen.extraction.coverage import rf_stops_short_at
 from modelgen.extraction.plan import Plan
+from modelgen.families.registry import FAMILIES
+from modelgen.formulas.parameter import Needs
+from modelgen.formulas.values import ModelValues
 from modelgen.measurements.dataset import ProbeResistance
+from modelgen.stored.parameter_set import ParameterSet
 
 
 def assemble(plan: Plan, models: Mapping[str, ModelValues]) -> ParameterSet:
@@ -61,7 +62,7 @@ def _strained_laws(plan: Plan, models: Mapping[str, ModelValues]) -> list[str]:
     strained = [
         f"{model}'s {row.name} = {entry.value:g}"
         for model, stored in models.items()
-        for row in MODELS[model].table
+        for row in FAMILIES[model].model.table
         if row.group == "Temperature" and (entry := stored.parameters[row.name]).at_bound
     ]
     if not strained or Needs.TEMPERATURE in plan.needs:

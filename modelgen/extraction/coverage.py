@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from modelgen.devices.materials import Material
-from modelgen.devices.parameter import Needs
+from modelgen.formulas.materials import Material
+from modelgen.formulas.parameter import Needs
 from modelgen.measurements.dataset import BiasRange, Dataset, Kind
 
 TEMPERATURE_SPAN = 20.0  # K

@@ -4,20 +4,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from modelgen.devices.evidence import StepResult
-from modelgen.devices.geometry import DIMENSIONS, Sizing
-from modelgen.devices.materials import MATERIALS, Material
-from modelgen.devices.parameter import Needs
 from modelgen.errors import ExtractionError, InputError
 from modelgen.extraction.coverage import covered_needs, only_knee_shows_saturation
-from modelgen.extraction.equivalent_cbc import equivalent_cbc
-from modelgen.extraction.layout_resistance import layout_resistances
-from modelgen.extraction.material_inference import infer_material
-from modelgen.extraction.olavsbraten.bench import Bench
-from modelgen.extraction.olavsbraten.sequence import DirectExtraction, extract_directly
+from modelgen.extraction.direct.grossman.equivalent_cbc import NAME as EQUAL_CHARGE
+from modelgen.extraction.direct.grossman.equivalent_cbc import equivalent_cbc
+from modelgen.extraction.direct.grossman.layout_resistance import layout_resistances
+from modelgen.extraction.direct.material_inference import infer_material
+from modelgen.extraction.direct.olavsbraten.bench import Bench
+from modelgen.extraction.direct.olavsbraten.priors import top_current
+from modelgen.extraction.direct.olavsbraten.sequence import DirectExtraction, extract_directly
 from modelgen.extraction.request import Request
+from modelgen.families.seeding import DirectValues
+from modelgen.figures.catalogue import scored_points
+from modelgen.formulas.evidence import StepResult
+from modelgen.formulas.geometry import DIMENSIONS, Sizing
+from modelgen.formulas.materials import MATERIALS, Material
+from modelgen.formulas.parameter import Needs
 from modelgen.measurements.dataset import Dataset, Kind
-from modelgen.measurements.scoring import scored_points
 from modelgen.physics import from_room
 
 FEWEST_POINTS = 4
@@ -33,6 +36,14 @@ class Plan:
     needs: set[Needs]
     direct: DirectExtraction
     knee_only: bool  # nothing but the DC knee shows saturation
+
+    @property
+    def direct_values(self) -> DirectValues:
+        direct, bench = self.direct, self.direct.bench
+        return DirectValues(
+            direct.values, direct.measured, direct.results[EQUAL_CHARGE].values, self.material, bench.bias_range,
+            bench.vt, top_current(bench), self.needs, self.knee_only,
+        )  # fmt: skip
 
 
 def make_plan(request: Request) -> Plan:
@@ -62,12 +73,11 @@ def make_plan(request: Request) -> Plan:
         )
     layout = _layout(request, reference)
     direct = extract_directly(bench, layout)
-    step = equivalent_cbc(bench, direct.values)
-    direct.results[step.name] = step
+    direct = direct.with_steps(equivalent_cbc(bench, direct.values))
     if layout:
         pairs = ", ".join(f"{name} {layout[name]:.3g} ohm against {direct.values[name]:.3g}" for name in layout)
         step = StepResult("14. Resistances from the layout", layout, f"Layout against the direct steps: {pairs}.")
-        direct.results[step.name] = step
+        direct = direct.with_steps(step)
     needs, knee_only = covered_needs(datasets, bias_range, material), only_knee_shows_saturation(datasets, bias_range)
     return Plan(request, tnom, material, note, _sizing(request), needs, direct, knee_only)
 

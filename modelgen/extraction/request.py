@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from modelgen.families.registry import default_names
 from modelgen.measurements.dataset import BiasRange, Dataset
 
 
@@ -20,7 +21,7 @@ class Request:
     name: str
     datasets: tuple[Dataset, ...]
     bias_range: BiasRange  # its max_power is the macro-model's, for the first structure
-    models: tuple[str, ...] = ("macro", "vbic", "hbt")
+    models: tuple[str, ...] = field(default_factory=default_names)
     material: str | None = None
     temperatures: tuple[float, ...] = ()  # K; claimed besides the measured ones
     geometry_ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)

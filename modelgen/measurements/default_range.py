@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from modelgen.errors import InputError
+from modelgen.measurements.bands import spot_band
 from modelgen.measurements.dataset import BiasRange, Dataset, Drive, Kind, Sweep
-from modelgen.measurements.scoring import spot_band
 from modelgen.measurements.twoport import s_to_y, spot_ft_fmax
 from modelgen.physics import Floats, from_room
 

@@ -7,26 +7,26 @@ from pathlib import Path
 import numpy as np
 
 from modelgen.errors import InputError
-from modelgen.measurements.bias import drive_of, orient, refer_to_emitter
+from modelgen.measurements.audit.dc import drop_compliance, note_disagreements
+from modelgen.measurements.audit.rf import drop_dead, mark_erratic_frequencies
 from modelgen.measurements.dataset import Dataset, Finding, ProbeResistance, Sweep
-from modelgen.measurements.dc_audit import drop_compliance, note_disagreements
-from modelgen.measurements.discovery import list_files, read_records
-from modelgen.measurements.dummies import dc_short, find_dummies
-from modelgen.measurements.headers import check_geometry, merged_metadata
-from modelgen.measurements.options import ReadOptions, Role
-from modelgen.measurements.readers.formats import read_file
-from modelgen.measurements.record import CAPACITANCES, CURRENTS, Record, UnrelatedFile
-from modelgen.measurements.rf_audit import drop_dead, mark_erratic_frequencies
-from modelgen.measurements.rf_records import remove_fixtures
-from modelgen.measurements.stated_bias import SETTLE
-from modelgen.measurements.sweeps import (
+from modelgen.measurements.deembedding.dummies import dc_short, find_dummies
+from modelgen.measurements.deembedding.rf_records import remove_fixtures
+from modelgen.measurements.interpretation.bias import drive_of, orient, refer_to_emitter
+from modelgen.measurements.interpretation.headers import check_geometry, merged_metadata
+from modelgen.measurements.interpretation.stated_bias import SETTLE
+from modelgen.measurements.interpretation.sweeps import (
     capacitance_sweeps,
     dc_sweeps,
     merge_single_biases,
     merge_single_curves,
     s_sweeps,
 )
-from modelgen.measurements.temperature import assign_temperatures
+from modelgen.measurements.interpretation.temperature import assign_temperatures
+from modelgen.measurements.options import ReadOptions, Role
+from modelgen.measurements.readers.discovery import list_files, read_records
+from modelgen.measurements.readers.formats import read_file
+from modelgen.measurements.record import CAPACITANCES, CURRENTS, Record, UnrelatedFile
 
 __all__ = ["ReadOptions", "load_dataset"]
 

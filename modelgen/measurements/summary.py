@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from modelgen.measurements.audit.missing import missing_measurements
 from modelgen.measurements.dataset import Dataset, Finding, Sweep
-from modelgen.measurements.missing import missing_measurements
 from modelgen.physics import Complexes, Floats
 from modelgen.text import celsius, count, printable, short_list
 

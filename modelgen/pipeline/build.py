@@ -3,18 +3,18 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from modelgen.devices.parameter_file import format_parameters
 from modelgen.emit.dialects import model_files
 from modelgen.pipeline.choices import Choices, Progress, Span, check_output, silent
 from modelgen.pipeline.extract import fit_models, plan_for
-from modelgen.pipeline.own_models import verify_models
+from modelgen.pipeline.verify_generated import verify_models
 from modelgen.recipe.loading import load_recipe
 from modelgen.release.output import input_digests, write_output
 from modelgen.report.content import Build
-from modelgen.report.html import build_report
-from modelgen.report.junit import junit_xml
-from modelgen.report.verification_json import verification_json
-from modelgen.simulators import ngspice
+from modelgen.report.exports.junit import junit_xml
+from modelgen.report.exports.verification_json import verification_json
+from modelgen.report.pages.build import build_report
+from modelgen.simulators.ngspice import session as ngspice
+from modelgen.stored.parameter_file import format_parameters
 
 
 def build(

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from modelgen.devices.registry import MODELS
 from modelgen.errors import InputError
+from modelgen.families.registry import FAMILIES
 from modelgen.measurements.dataset import BiasRange, Dataset
 from modelgen.measurements.default_range import default_range
 from modelgen.recipe.names import check_name
@@ -32,8 +32,8 @@ class Choices:
     def __post_init__(self) -> None:
         if self.name is not None:
             check_name(self.name)
-        if self.models is not None and (not self.models or not set(self.models) <= MODELS.keys()):
-            raise InputError(f"the models must be among {', '.join(MODELS)}, not {','.join(self.models)!r}")
+        if self.models is not None and (not self.models or not set(self.models) <= FAMILIES.keys()):
+            raise InputError(f"the models must be among {', '.join(FAMILIES)}, not {','.join(self.models)!r}")
         for name, span in (("Vbe", self.vbe), ("Vce", self.vce)):
             if span is not None and not (all(map(math.isfinite, span)) and span[0] <= span[1]):
                 raise InputError(f"the range of {name} must run from low to high, not from {span[0]:g} to {span[1]:g}")

@@ -4,19 +4,19 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from modelgen.devices.parameter_file import format_parameters
-from modelgen.devices.parameter_set import ParameterSet
-from modelgen.devices.registry import MODELS
 from modelgen.extraction.assemble import assemble
-from modelgen.extraction.model_fit import fit_model
+from modelgen.extraction.fit.model_fit import fit_model
 from modelgen.extraction.plan import Plan, make_plan
 from modelgen.extraction.request import Constraint, Request
+from modelgen.families.registry import FAMILIES, default_names
 from modelgen.pipeline.choices import Choices, Progress, Span, check_output, silent
 from modelgen.pipeline.statistics import recipe_statistics, with_statistics
 from modelgen.pipeline.workers import run_tasks
 from modelgen.recipe.loading import load_datasets, load_recipe, model_name
 from modelgen.recipe.schema import Bounds, Recipe, Setting
 from modelgen.release.output import write_step
+from modelgen.stored.parameter_file import format_parameters
+from modelgen.stored.parameter_set import ParameterSet
 from modelgen.text import count
 
 
@@ -36,16 +36,16 @@ def plan_for(recipe: Recipe, choices: Choices, progress: Progress = silent) -> P
     if clashes := [finding for d in datasets for finding in d.findings if finding.code == "disagreement"]:
         progress(f"  warning: {clashes[0].source}: {clashes[0].message}")
         progress("  If the subfolders hold separate devices, give one of them, or use `modelgen batch`")
-    wanted = choices.models or recipe.models or MODELS
+    wanted = choices.models or recipe.models or default_names()
     request = Request(
         name=choices.name or model_name(recipe),
         datasets=datasets,
         bias_range=choices.bias_range(recipe, datasets, progress),
-        models=tuple(model for model in MODELS if model in wanted),
+        models=tuple(model for model in FAMILIES if model in wanted),
         material=recipe.material,
         temperatures=recipe.range.kelvins or (),
         geometry_ranges={name: span for name in ("nx", "le", "we") if (span := getattr(recipe.range, name))},
-        constraints={m: {key: _constraint(s) for key, s in recipe.parameters.of(m).items()} for m in MODELS},
+        constraints={m: {key: _constraint(s) for key, s in recipe.parameters.get(m, {}).items()} for m in FAMILIES},
         weights=recipe.weights,
         layout=recipe.layout.given,
         simulated=recipe.simulated or any("simulated" in d.metadata.get("REMARKS", "").lower() for d in datasets),
@@ -61,7 +61,7 @@ def plan_for(recipe: Recipe, choices: Choices, progress: Progress = silent) -> P
 def fit_models(recipe: Recipe, plan: Plan, jobs: int | None = None, progress: Progress = silent) -> ParameterSet:
     statistics = recipe_statistics(recipe)
     progress(f"Fitting {', '.join(plan.request.models)}")
-    order = sorted(plan.request.models, key=lambda model: -len(MODELS[model].table))
+    order = sorted(plan.request.models, key=lambda model: -len(FAMILIES[model].model.table))
     fitted = dict(zip(order, run_tasks([partial(fit_model, plan, model) for model in order], jobs), strict=True))
     return with_statistics(assemble(plan, {model: fitted[model] for model in plan.request.models}), statistics)
 

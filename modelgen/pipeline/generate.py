@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from modelgen.devices.parameter_file import format_parameters, read_parameters
-from modelgen.devices.parameter_set import ParameterSet
 from modelgen.emit.dialects import model_files
 from modelgen.pipeline.choices import Progress, silent
 from modelgen.recipe.names import check_name
 from modelgen.release.manifest import MANIFEST
 from modelgen.release.output import write_output
+from modelgen.stored.parameter_file import format_parameters, read_parameters
+from modelgen.stored.parameter_set import ParameterSet
 
 
 def generate(parameters: ParameterSet | Path | str, out: Path | str, *, progress: Progress = silent) -> list[Path]:

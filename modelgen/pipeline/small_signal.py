@@ -8,16 +8,16 @@ import numpy as np
 
 from modelgen.emit.linear_circuit import linear_subcircuit, touchstone
 from modelgen.errors import InputError
-from modelgen.extraction.small_signal.circuit import s_error, scattering
-from modelgen.extraction.small_signal.extraction import Circuits, SmallSignalModel, closed_forms, polished
+from modelgen.extraction.direct.small_signal.circuit import s_error, scattering
+from modelgen.extraction.direct.small_signal.extraction import Circuits, SmallSignalModel, closed_forms, polished
 from modelgen.files import write_files
 from modelgen.measurements.dataset import Dataset, Kind
 from modelgen.measurements.twoport import y_to_s
 from modelgen.physics import ZERO_CELSIUS, Complexes, Floats
 from modelgen.recipe.names import check_name, name_from
-from modelgen.report.small_signal import small_signal_page
-from modelgen.report.small_signal_tables import Export, SmallSignalResult, bias_of, elements_csv, summary_json
-from modelgen.simulators import ngspice
+from modelgen.report.exports.small_signal_tables import Export, SmallSignalResult, bias_of, elements_csv, summary_json
+from modelgen.report.pages.small_signal import small_signal_page
+from modelgen.simulators.ngspice import session as ngspice
 
 Bias = Mapping[str, float]  # any of vbe, vce, ib and ic
 DEFAULT_LIMIT = 0.10

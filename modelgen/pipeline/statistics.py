@@ -3,13 +3,13 @@
 from dataclasses import replace
 from difflib import get_close_matches
 
-from modelgen.devices.parameter_set import ParameterSet
-from modelgen.devices.registry import MODELS
-from modelgen.devices.statistics import LARGEST_SPREAD, QUANTITIES, Statistics, powers
 from modelgen.errors import InputError
-from modelgen.extraction.statistics_table import read_dies
+from modelgen.extraction.statistics.spread import read_dies
+from modelgen.families.registry import FAMILIES
+from modelgen.formulas.statistics import LARGEST_SPREAD, QUANTITIES, Statistics, powers
 from modelgen.recipe.messages import line_of
 from modelgen.recipe.schema import Recipe
+from modelgen.stored.parameter_set import ParameterSet
 
 NO_SPREAD = (
     "No corners: no process spread is known. To get them, give the recipe [statistics.process], or "
@@ -26,8 +26,8 @@ def _advice(key: str) -> str:
     """Name the quantity that was meant, also where a model's own parameter was written."""
     meant = {"beta": "gain", "hfe": "gain", "ft": "tf", "cbe": "cje", "cbc": "cjc", "vbe": "is", "ic": "is"}
     for name in reversed(QUANTITIES):
-        for model, table in MODELS.items():
-            meant |= dict.fromkeys(powers(name, model, dict.fromkeys(table.parameters, 2.0)), name)
+        for family in FAMILIES.values():
+            meant |= dict.fromkeys(powers(name, family.model, dict.fromkeys(family.model.parameters, 2.0)), name)
     meant |= {name: name for name in QUANTITIES}
     near = get_close_matches(key, list(meant), 1, 0.6)
     return (f"did you mean {meant[near[0]]!r}? The" if near else "the") + f" quantities are {', '.join(QUANTITIES)}"
@@ -77,6 +77,8 @@ def with_statistics(parameters: ParameterSet, statistics: Statistics | None) -> 
     sentences += ["Mismatch is from the recipe."] * bool(statistics.mismatch)
     sentences.append("The spreads are centred on this extraction.")
     for model, stored in parameters.models.items():
-        if idle := [q for q in statistics.process | statistics.mismatch if not powers(q, model, stored.values)]:
+        if idle := [
+            q for q in statistics.process | statistics.mismatch if not powers(q, FAMILIES[model].model, stored.values)
+        ]:
             sentences.append(f"The {model} model has nothing for {', '.join(idle)} to vary.")
     return replace(parameters, statistics=statistics, notes=(*parameters.notes, " ".join(sentences)))

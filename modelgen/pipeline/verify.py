@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from modelgen.devices.parameter_file import read_parameters
-from modelgen.devices.parameter_set import ParameterSet, declared_range
 from modelgen.errors import InputError
 from modelgen.measurements.dataset import Dataset
 from modelgen.physics import from_room
@@ -13,16 +11,18 @@ from modelgen.pipeline.choices import Choices, Progress, Span, check_output, sil
 from modelgen.recipe.loading import load_datasets, load_recipe
 from modelgen.recipe.schema import Recipe
 from modelgen.release.output import write_step
-from modelgen.report.html import verification_report
-from modelgen.report.junit import junit_xml
-from modelgen.report.verification_json import verification_json
-from modelgen.simulators.ngspice import NetlistError
-from modelgen.verification.bench import Bench, NoSubcircuitError
-from modelgen.verification.compare import verify_subcircuit
-from modelgen.verification.device import DeviceUnderTest
-from modelgen.verification.limits import limits_for, model_kind
-from modelgen.verification.quality import as_measured, run_quality_checks
+from modelgen.report.exports.junit import junit_xml
+from modelgen.report.exports.verification_json import verification_json
+from modelgen.report.pages.build import verification_report
+from modelgen.simulators.device import DeviceUnderTest
+from modelgen.simulators.ngspice.bench import Bench, NoSubcircuitError
+from modelgen.simulators.ngspice.session import NetlistError
+from modelgen.stored.parameter_file import read_parameters
+from modelgen.stored.parameter_set import ParameterSet, declared_range
+from modelgen.verification.checks.suite import as_measured, run_quality_checks
 from modelgen.verification.results import Verification
+from modelgen.verification.scoring.compare import verify_subcircuit
+from modelgen.verification.scoring.limits import limits_for, model_kind
 
 
 def verify(

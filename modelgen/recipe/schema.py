@@ -12,22 +12,22 @@ from pydantic import (
     ConfigDict,
     Field,
     PrivateAttr,
+    RootModel,
     Strict,
     field_validator,
     model_validator,
 )
 
+from modelgen.families.registry import FAMILIES
+from modelgen.figures.catalogue import FIGURES
 from modelgen.measurements.dataset import Geometry, Polarity, ProbeResistance
 from modelgen.measurements.options import Method, ReadOptions, Role
 from modelgen.measurements.readers.bias_text import compile_pattern
 from modelgen.measurements.readers.quantities import parse_heading
-from modelgen.measurements.scoring import FIGURES
 from modelgen.physics import ZERO_CELSIUS
 from modelgen.recipe.names import RULE, is_name
 
 T = TypeVar("T")
-ModelName = Literal["macro", "vbic", "hbt"]
-MODEL_NAMES: tuple[ModelName, ...] = ("macro", "vbic", "hbt")
 DATA_ROOT_VARIABLE = "MODELGEN_DATA"
 
 
@@ -199,56 +199,54 @@ class Bounds(Table):
 Setting = Number | Bounds | Literal["fit"]
 
 
-class Parameters(Table):
-    """Per model, by lower-case parameter name: a fixed value, bounds, or "fit" to free one that is held."""
+def _model_name(name: str) -> str:
+    if name not in FAMILIES:
+        raise ValueError(f"{name!r} is not one of {', '.join(FAMILIES)}")
+    return name
 
-    macro: dict[str, Setting] = {}
-    vbic: dict[str, Setting] = {}
-    hbt: dict[str, Setting] = {}
 
-    @field_validator(*MODEL_NAMES)
-    @classmethod
-    def _in_the_model(cls, settings: dict[str, Setting], info: Any) -> dict[str, Setting]:
-        from modelgen.devices.registry import MODELS  # loads CasADi, which reading measurements does not need
-
-        table = MODELS[info.field_name].parameters
-        checked: dict[str, Setting] = {}
+def _by_model(tables: dict[str, dict[str, Setting]]) -> dict[str, dict[str, Setting]]:
+    """Check the settings against each model's table, and put the parameters' names in lower case."""
+    checked: dict[str, dict[str, Setting]] = {model: {} for model in tables}
+    for model, settings in tables.items():
+        if model not in FAMILIES:
+            raise UnknownKey((model,), list(FAMILIES))
+        table = FAMILIES[model].model.parameters
         for key, setting in settings.items():
             if key.lower() not in table:
-                raise UnknownKey((key,), list(table))
-            if key.lower() in checked:
-                raise BadValue((key,), "this parameter is given twice")
+                raise UnknownKey((model, key), list(table))
+            if key.lower() in checked[model]:
+                raise BadValue((model, key), "this parameter is given twice")
             low, high = table[key.lower()].limits
             for value in (setting.min, setting.max) if isinstance(setting, Bounds) else (setting,):
                 if isinstance(value, float) and not low <= value <= high:
-                    raise BadValue((key,), f"{value:g} is outside the legal range, {low:g} to {high:g}")
-            checked[key.lower()] = setting
-        return checked
-
-    def of(self, model: str) -> dict[str, Setting]:
-        return dict(getattr(self, model))
+                    raise BadValue((model, key), f"{value:g} is outside the legal range, {low:g} to {high:g}")
+            checked[model][key.lower()] = setting
+    return checked
 
 
-class FigureLimits(Table):
-    gummel_ic: Positive | None = None
-    gummel_ib: Positive | None = None
-    output_ic: Positive | None = None
-    output_vb_mV: Positive | None = None
-    s_hot: Positive | None = None
-    s_cold: Positive | None = None
-    ft: Positive | None = None
-    fmax: Positive | None = None
+ModelName = Annotated[str, AfterValidator(_model_name)]
+# Per model and parameter: a fixed value, bounds, or "fit" to free one that is held.
+Parameters = Annotated[dict[str, dict[str, Setting]], AfterValidator(_by_model)]
 
 
-class Limits(FigureLimits):
-    macro: FigureLimits = FigureLimits()
-    vbic: FigureLimits = FigureLimits()
-    hbt: FigureLimits = FigureLimits()
+class Limits(RootModel[dict[str, Positive | dict[str, Positive]]]):
+    """By figure, a limit for all models; by model, a table of its own limits."""
+
+    @model_validator(mode="after")
+    def _known(self) -> Self:
+        for key, entry in self.root.items():
+            if key not in (FAMILIES if isinstance(entry, dict) else FIGURES):
+                raise UnknownKey((key,), list(FAMILIES if isinstance(entry, dict) else FIGURES))
+            for figure in entry.keys() - FIGURES if isinstance(entry, dict) else ():
+                raise UnknownKey((key, figure), list(FIGURES))
+        return self
 
     def of(self, model: str | None = None) -> dict[str, float]:
         """Return the limits that the recipe sets: the common ones, overridden by those of `model`."""
-        tables = (self, getattr(self, model)) if model in MODEL_NAMES else (self,)
-        return {name: value for table in tables for name in FIGURES if (value := getattr(table, name)) is not None}
+        own = self.root.get(model or "", {})
+        common = {name: limit for name, limit in self.root.items() if not isinstance(limit, dict)}
+        return common | (own if isinstance(own, dict) else {})
 
 
 class Layout(Table):
@@ -291,8 +289,8 @@ class Recipe(Table):
     range: Range = Range()
     structure: OneOrMore[Structure] = (Structure(),)
     weights: Annotated[dict[str, NotNegative], AfterValidator(_figures)] = {}
-    parameters: Parameters = Parameters()
-    limits: Limits = Limits()
+    parameters: Parameters = {}
+    limits: Limits = Limits({})
     layout: Layout = Layout()
     statistics: Statistics | None = None
 

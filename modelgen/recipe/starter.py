@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from modelgen.errors import InputError
+from modelgen.families.registry import default_names
+from modelgen.measurements.audit.missing import missing_measurements
 from modelgen.measurements.dataset import Dataset, Kind
-from modelgen.measurements.missing import missing_measurements
 from modelgen.measurements.summary import finding_lines, sweep_table
 from modelgen.physics import ZERO_CELSIUS
 from modelgen.recipe.names import name_from
@@ -25,7 +26,7 @@ def starter_recipe(folder: Path, target: Path, dataset: Dataset | None, problem:
         "",
         "format_version = 1",
         f"name = {_quoted(name_from(folder.resolve().name))}",
-        '# models = ["macro", "vbic", "hbt"]',
+        f"# models = [{', '.join(map(_quoted, default_names()))}]",
         '# material = "sige"  # si, sige, gaas or inp; without it, inferred from the data',
         f'# polarity = "{dataset.polarity if dataset else "npn"}"',
         "",

@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from modelgen.devices.parameter_set import ParameterSet
-from modelgen.devices.registry import MODELS
-from modelgen.engine.merit import MERITS, conditions_for, figures_of_merit
 from modelgen.errors import InputError
+from modelgen.families.registry import FAMILIES
 from modelgen.release.manifest import Manifest, Result, valid_ranges
 from modelgen.release.snapshot import Snapshot, read_snapshot
+from modelgen.stored.merit import MERITS, conditions_for, figures_of_merit
+from modelgen.stored.parameter_set import ParameterSet
 
 FIT_LIMIT = 0.5  # percentage points of RMS error, or millivolts
 MERIT_LIMIT = 5.0  # percent
@@ -84,7 +84,7 @@ def _compare_claims(old: ParameterSet, new: ParameterSet, found: Difference) -> 
 
 
 def _parameter_rows(old: ParameterSet, new: ParameterSet, model: str) -> list[Row]:
-    before, after, table = old.models[model].parameters, new.models[model].parameters, MODELS[model].parameters
+    before, after, table = old.models[model].parameters, new.models[model].parameters, FAMILIES[model].model.parameters
     rows = []
     for name in before | after:
         was, now, note = before.get(name), after.get(name), ""

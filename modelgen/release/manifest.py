@@ -9,11 +9,11 @@ from pathlib import Path
 
 from lxml import etree
 
-from modelgen.devices.parameter_set import ParameterSet
 from modelgen.emit.dialects import limitations
 from modelgen.errors import InputError
 from modelgen.files import digest
 from modelgen.release.status import file_status
+from modelgen.stored.parameter_set import ParameterSet
 from modelgen.text import xml_text
 from modelgen.verification.results import Verification
 from modelgen.version import __version__

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from modelgen.devices.parameter_set import ParameterSet
 from modelgen.errors import InputError
 from modelgen.files import as_bytes, check_room, digest, file_digest, write_files
 from modelgen.release.folder import finish, replace_build
 from modelgen.release.manifest import MANIFEST, Verifications, manifest_xml, parse_manifest
 from modelgen.release.system import locked
+from modelgen.stored.parameter_set import ParameterSet
 
 EVIDENCE = ("verification.json", "junit.xml", "report.html")
 

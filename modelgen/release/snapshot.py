@@ -4,14 +4,14 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from modelgen.devices.parameter_file import read_parameters
-from modelgen.devices.parameter_set import ParameterSet
 from modelgen.errors import InputError
 from modelgen.files import digest
 from modelgen.release.archive import SUFFIXES, read_members
 from modelgen.release.folder import finish
 from modelgen.release.manifest import MANIFEST, Manifest, parse_manifest
 from modelgen.release.system import locked
+from modelgen.stored.parameter_file import read_parameters
+from modelgen.stored.parameter_set import ParameterSet
 
 PARAMETERS = "parameters.json"
 

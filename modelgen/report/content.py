@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from modelgen.devices.evidence import StepResult
-from modelgen.devices.parameter_set import ParameterSet
-from modelgen.extraction.small_signal.summary import SmallSignalSummary
+from modelgen.extraction.direct.small_signal.summary import SmallSignalSummary
+from modelgen.formulas.evidence import StepResult
 from modelgen.measurements.dataset import Dataset
+from modelgen.stored.parameter_set import ParameterSet
 from modelgen.verification.results import Verification
 
 

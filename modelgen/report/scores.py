@@ -3,27 +3,18 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from modelgen.measurements.scoring import FIGURES
-from modelgen.verification.results import Check, Figure, Verification
+from modelgen.figures.catalogue import FIGURES
+from modelgen.verification.results import Check, Score, Verification
 
-MEANINGS = {
-    "gummel_ic": "Gummel plot, Ic",
-    "gummel_ib": "Gummel plot, Ib",
-    "output_ic": "Output curves, Ic",
-    "output_vb_mV": "Output curves, Vbe",
-    "s_hot": "Active S-parameters",
-    "s_cold": "Cold S-parameters",
-    "ft": "fT",
-    "fmax": "fmax",
-}
+MEANINGS = {name: figure.label for name, figure in FIGURES.items()}
 
 ByModel = Mapping[str, Sequence[Verification]]
 
 
-def worst_figures(verifications: ByModel) -> dict[str, list[Figure | None]]:
+def worst_figures(verifications: ByModel) -> dict[str, list[Score | None]]:
     """Return, for each figure that has data, each model's worst over the structures."""
 
-    def worst(name: str, each: Sequence[Verification]) -> Figure | None:
+    def worst(name: str, each: Sequence[Verification]) -> Score | None:
         found = (figure for verification in each for figure in verification.figures if figure.name == name)
         return max(found, key=lambda figure: (not figure.passed, figure.value), default=None)
 
@@ -31,7 +22,7 @@ def worst_figures(verifications: ByModel) -> dict[str, list[Figure | None]]:
     return {name: row for name, row in rows.items() if any(row)}
 
 
-def share_of_limit(figure: Figure) -> int:
+def share_of_limit(figure: Score) -> int:
     """Return how much of its limit a figure uses, in percent up to 100."""
     if figure.limit is None:
         return 0

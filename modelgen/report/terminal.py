@@ -6,12 +6,12 @@ from modelgen.emit.header import valid_range
 from modelgen.report.content import Build
 from modelgen.report.scores import checks_of, problems, worst_figures
 from modelgen.text import printable
-from modelgen.verification.results import Figure, Status
+from modelgen.verification.results import Score, Status
 
 LISTED_PROBLEMS = 8
 
 
-def _cell(figure: Figure | None) -> str:
+def _cell(figure: Score | None) -> str:
     if figure is None:
         return "-"
     limit = "" if figure.limit is None else f" ({figure.limit:g})"

@@ -8,12 +8,12 @@ import numpy as np
 from modelgen.errors import InputError
 from modelgen.measurements.dataset import Polarity
 from modelgen.physics import ROOM_TEMPERATURE, Z0, Floats
-from modelgen.simulators.ngspice import Job
-from modelgen.verification.bench import Bench
-from modelgen.verification.biases import Biases
-from modelgen.verification.circuits import POWER_CYCLES, fundamental, power_stage
-from modelgen.verification.device import DeviceUnderTest
-from modelgen.verification.two_port import TwoPort
+from modelgen.simulators.biases import Biases
+from modelgen.simulators.device import DeviceUnderTest
+from modelgen.simulators.ngspice.bench import Bench
+from modelgen.simulators.ngspice.session import Job
+from modelgen.simulators.ngspice.two_port import TwoPort
+from modelgen.verification.checks.circuits import POWER_CYCLES, fundamental, power_stage
 
 
 @dataclass(frozen=True, eq=False)

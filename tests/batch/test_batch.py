@@ -10,7 +10,7 @@ from lxml import html
 
 from modelgen.batch.run import batch
 from modelgen.cli import main
-from modelgen.extraction.statistics_fit import fit_factors
+from modelgen.extraction.statistics.die_factors import fit_factors
 from modelgen.pipeline.extract import extract
 from modelgen.recipe.loading import load_datasets, load_recipe
 

@@ -15,7 +15,7 @@ from modelgen.batch.positions import locate, position_in
 from modelgen.batch.workers import Failure, dask_runner, local_runner
 from modelgen.errors import InputError
 from modelgen.recipe.loading import parse_recipe
-from modelgen.report.batch_table import DieResult, table_csv
+from modelgen.report.exports.batch_table import DieResult, table_csv
 
 
 def test_a_killed_worker_or_a_fault_costs_one_task():

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from modelgen.devices.expressions import Call, Syntax, evaluate, parse, substitute
-from modelgen.devices.numeric import NUMBERS
+from modelgen.formulas.expressions import Call, Syntax, evaluate, parse, substitute
+from modelgen.formulas.numeric import NUMBERS
 
 VALUES = {"a": 1.7, "is": -0.3, "c": 2.9}
 leaves = st.sampled_from([*VALUES, 0.0, 1.0, -1.0, 2.5, -4.0])

@@ -6,15 +6,15 @@ from known_devices import circuit_of, paper, run_deck, sweep_of, with_every_effe
 from scipy.integrate import trapezoid
 from scipy.special import lambertw
 
-from modelgen.devices import hbt
-from modelgen.devices.numeric import NUMBERS, with_functions
 from modelgen.engine import dc
-from modelgen.engine.circuit import Biases
+from modelgen.engine.circuit import BiasPoints
 from modelgen.engine.probing import biases_at
+from modelgen.families.hbt import equations as hbt
+from modelgen.formulas.numeric import NUMBERS, with_functions
 from modelgen.measurements.dataset import Drive
 from modelgen.measurements.twoport import s_to_y
 from modelgen.physics import BOLTZMANN, CHARGE
-from modelgen.verification.agreement import engine_sweep
+from modelgen.verification.agreement.engine import engine_sweep
 
 HELPERS = with_functions(NUMBERS, hbt.EQUATIONS.functions)
 IDEAL = {"re": 0.01, "rbx": 0.01, "rbi": 0.01, "rcx": 0.01, "cje": 0, "cjc": 0, "cjcx": 0, "rth": 0, "vef": 0}
@@ -100,7 +100,7 @@ def test_currents_and_charges_have_continuous_derivatives():
 
 def test_forced_base_current_solves_from_cold_far_past_bvceo():
     ib, vce = np.meshgrid(np.geomspace(1e-7, 3e-4, 12), np.linspace(0, 6, 13))
-    assert dc.solve(circuit_of(with_every_effect("hbt")), Biases.of(sweep_of(ib, vce, drive=Drive.IB))).solved.all()
+    assert dc.solve(circuit_of(with_every_effect("hbt")), BiasPoints.of(sweep_of(ib, vce, drive=Drive.IB))).solved.all()
 
 
 def test_the_two_region_capacitance_follows_equation_38():

@@ -5,22 +5,22 @@ import numpy as np
 import pytest
 from known_devices import circuit_of, sweep_of, with_every_effect
 
-from modelgen.devices.expressions import evaluate
-from modelgen.devices.geometry import Sizing, instance_values, scaled, share_table, step_values
-from modelgen.devices.parameter_file import format_parameters, read_parameters
-from modelgen.devices.registry import MODELS
-from modelgen.devices.vbic import rereference
 from modelgen.emit.subcircuits import at_temperature
 from modelgen.errors import InputError
 from modelgen.example.grossman import published_parameters
+from modelgen.families.registry import FAMILIES
+from modelgen.families.vbic.equations import rereference
+from modelgen.formulas.expressions import evaluate
+from modelgen.formulas.geometry import Sizing, instance_values, scaled, share_table, step_values
 from modelgen.measurements.dataset import Geometry
-from modelgen.verification import vbic_temperature
-from modelgen.verification.agreement import engine_sweep
+from modelgen.simulators.ngspice import card_temperature as vbic_temperature
+from modelgen.stored.parameter_file import format_parameters, read_parameters
+from modelgen.verification.agreement.engine import engine_sweep
 
 SIZING = Sizing(Geometry(2, 2e-6, 1e-7), {"nx": (1, 8), "le": (1e-6, 8e-6), "we": (1e-7, 1e-7)})
 
 
-@pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
+@pytest.mark.parametrize("model", (family.model for family in FAMILIES.values()), ids=FAMILIES)
 def test_tables_are_consistent(model):
     assert len(model.parameters) == len(model.table)
     for row in model.table:
@@ -33,7 +33,7 @@ def test_tables_are_consistent(model):
     )
 
 
-@pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
+@pytest.mark.parametrize("model", (family.model for family in FAMILIES.values()), ids=FAMILIES)
 def test_the_emitted_geometry_law_is_the_fitted_one(model):
     random = np.random.default_rng(1)
     values = {row.name: random.uniform(1, 2) for row in model.table}
@@ -47,7 +47,7 @@ def test_the_emitted_geometry_law_is_the_fitted_one(model):
 
 
 def test_the_assumed_laws_are_physical():
-    model = MODELS["vbic"]
+    model = FAMILIES["vbic"].model
     values = dict.fromkeys(model.parameters, 1.0) | {row.name: row.default for row in share_table(model, SIZING)}
     four = instance_values(model, values, step_values(SIZING, Geometry(4, 2e-6, 1e-7)))
     wide = instance_values(model, values, step_values(SIZING, Geometry(1, 2e-6, 2e-7)))

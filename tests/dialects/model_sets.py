@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from modelgen.devices.geometry import Sizing, share_table
-from modelgen.devices.parameter_set import Origin, Value
-from modelgen.devices.registry import MODELS
-from modelgen.devices.statistics import Statistics
 from modelgen.example.grossman import published_parameters
+from modelgen.families.registry import FAMILIES
+from modelgen.formulas.geometry import Sizing, share_table
+from modelgen.formulas.statistics import Statistics
+from modelgen.formulas.values import Origin, Value
 from modelgen.measurements.dataset import Geometry
 
 PARASITICS = {"lb": 9e-12, "lc": 7e-12, "le0": 3e-12, "cbeo": 4e-15, "cbco": 2e-15, "cceo": 1e-15}
@@ -46,7 +46,7 @@ def rich(polarity="npn"):
     sizing = Sizing(Geometry(1, 10e-6, 3e-6), {"nx": (1, 4), "le": (5e-6, 20e-6), "we": (2e-6, 4e-6)}, ("nx",))
     models = {}
     for model, stored in parameters.models.items():
-        shares = {row.name: Value(row.default, Origin.ASSUMED) for row in share_table(MODELS[model], sizing)}
+        shares = {row.name: Value(row.default, Origin.ASSUMED) for row in share_table(FAMILIES[model].model, sizing)}
         models[model] = replace(stored, parameters=stored.parameters | shares)
     statistics = Statistics({"is": 0.1, "gain": 0.08, "tf": 0.05}, {"gain/tf": -0.5}, {"is": 0.02, "re": 0.01})
     return replace(parameters, models=models, sizing=sizing, statistics=statistics, polarity=polarity)

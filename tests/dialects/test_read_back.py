@@ -9,17 +9,17 @@ from model_sets import only, plain, rich, with_values
 from netlist_reader import READERS
 from parameter_names import TABLES, VBIC_1_1_5
 
-from modelgen.devices.statistics import moved
 from modelgen.emit.corners import sections
 from modelgen.emit.dialects import limitations, model_files
 from modelgen.files import write_files
+from modelgen.formulas.statistics import moved
 from modelgen.measurements.dataset import Geometry
-from modelgen.simulators import vacask
-from modelgen.verification.bench import Bench
-from modelgen.verification.biases import Biases
-from modelgen.verification.crosscheck import compare_sweeps
-from modelgen.verification.device import DeviceUnderTest
-from modelgen.verification.two_port import TwoPort
+from modelgen.simulators.biases import Biases
+from modelgen.simulators.device import DeviceUnderTest
+from modelgen.simulators.ngspice.bench import Bench
+from modelgen.simulators.ngspice.two_port import TwoPort
+from modelgen.simulators.vacask import session as vacask
+from modelgen.verification.agreement.crosscheck import compare_sweeps
 
 SUFFIXES = {"xyce": ".lib", "spectre": ".scs", "ads": ".net"}
 SIZE = {"nx": 3, "le": 14e-6, "we": 2.5e-6}

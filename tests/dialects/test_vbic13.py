@@ -6,18 +6,18 @@ import numpy as np
 import pytest
 from model_sets import only, plain, rich, with_values
 
-from modelgen.devices import vbic
 from modelgen.emit import ngspice
 from modelgen.engine.circuit import Circuit
+from modelgen.families.vbic import equations as vbic
 from modelgen.files import write_files
 from modelgen.measurements.dataset import BiasRange, Drive, Kind, Sweep
-from modelgen.verification.agreement import engine_sweep
-from modelgen.verification.bench import Bench
-from modelgen.verification.biases import Biases, solve_sweeps
-from modelgen.verification.device import DeviceUnderTest
-from modelgen.verification.two_port import TwoPort
-from modelgen.verification.vacask_bench import VacaskTwoPort
-from modelgen.verification.vbic13 import CHECK, vbic13_check, xyce_vbic
+from modelgen.simulators.biases import Biases, solve_sweeps
+from modelgen.simulators.device import DeviceUnderTest
+from modelgen.simulators.ngspice.bench import Bench
+from modelgen.simulators.ngspice.two_port import TwoPort
+from modelgen.simulators.vacask.bench import VacaskTwoPort
+from modelgen.verification.agreement.engine import engine_sweep
+from modelgen.verification.agreement.vbic13 import CHECK, vbic13_check, xyce_vbic
 
 
 def grid(parameters):

@@ -13,13 +13,14 @@ from shared_data import ROOT
 from modelgen.api import read_parameters
 from modelgen.emit import veriloga
 from modelgen.engine.ac import SmallSignal
-from modelgen.engine.circuit import Biases
+from modelgen.engine.circuit import BiasPoints
 from modelgen.engine.dc import solve
 from modelgen.measurements.dataset import Drive
-from modelgen.simulators import ngspice
-from modelgen.verification import large_signal, vacask_bench
-from modelgen.verification.agreement import engine_sweep
-from modelgen.verification.crosscheck import compare_sweeps, compare_waveforms
+from modelgen.simulators.ngspice import large_signal
+from modelgen.simulators.ngspice import session as ngspice
+from modelgen.simulators.vacask import bench as vacask_bench
+from modelgen.verification.agreement.crosscheck import compare_sweeps, compare_waveforms
+from modelgen.verification.agreement.engine import engine_sweep
 
 HERTZ = [2e9, 11e9, 20e9]
 CASES = [("npn", 233.15), ("npn", 298.15), ("npn", 398.15), ("pnp", 298.15)]
@@ -86,7 +87,7 @@ def test_the_vbic_library_is_right_unaided_at_high_power(tmp_path):
     parameters = changed(with_every_effect("vbic"), "vbic", rth=2450, ver=0, xre=0)
     circuit = circuit_of(parameters)
     for vbe, vce, hot in ((1.38, 2.5, 30), (1.40, 3.8, 105)):
-        biases = Biases.of(sweep_of(vbe, vce))
+        biases = BiasPoints.of(sweep_of(vbe, vce))
         point = solve(circuit, biases)
         y = SmallSignal(circuit, biases, point.unknowns, np.array([[5e9]])).y[0, 0]
         lines = [f"vb b 0 {vbe} ac 1", f"vc c 0 {vce}", "x1 c b 0 0 dut_vbic"]

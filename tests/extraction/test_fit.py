@@ -5,24 +5,24 @@ import pytest
 from benches import simulate_sweep
 from known_devices import GAAS_RANGE, PARASITICS, engine_dataset, paper, sweep_of, with_every_effect
 
-from modelgen.devices.geometry import Sizing, share_table
-from modelgen.devices.parameter_set import Origin, Value
-from modelgen.devices.registry import MODELS
 from modelgen.engine.circuit import Circuit
 from modelgen.errors import InputError
 from modelgen.example.measure import measure, simulate_measurements
 from modelgen.extraction.assemble import assemble
-from modelgen.extraction.model_fit import fit_model, structures
-from modelgen.extraction.optimizer import Evaluation, minimise
+from modelgen.extraction.fit.model_fit import fit_model, structures
+from modelgen.extraction.fit.optimizer import Evaluation, minimise
+from modelgen.extraction.fit.problem import Problem
+from modelgen.extraction.fit.variables import Variables
 from modelgen.extraction.plan import make_plan
-from modelgen.extraction.problem import Problem
 from modelgen.extraction.request import Constraint, Request
-from modelgen.extraction.variables import Variables
+from modelgen.families.registry import FAMILIES
 from modelgen.files import write_files
+from modelgen.formulas.geometry import Sizing, share_table
+from modelgen.formulas.values import Origin, Value
 from modelgen.measurements.dataset import BiasRange, CapacitanceSweep, Dataset, Geometry, ProbeResistance
 from modelgen.pipeline.extract import extract
-from modelgen.verification.agreement import engine_sweep
-from modelgen.verification.vbic13 import xyce_vbic
+from modelgen.verification.agreement.engine import engine_sweep
+from modelgen.verification.agreement.vbic13 import xyce_vbic
 
 # Its band gap and temperature laws differ from those assumed for GaAs.
 CARD = paper(
@@ -43,7 +43,8 @@ def dc_only(parameters, **options):
 def scalable(parameters, sizing, **shares):
     [(model, stored)] = parameters.models.items()
     laws = {
-        row.name: Value(shares.get(row.name, row.default), Origin.FIXED) for row in share_table(MODELS[model], sizing)
+        row.name: Value(shares.get(row.name, row.default), Origin.FIXED)
+        for row in share_table(FAMILIES[model].model, sizing)
     }
     return replace(parameters, sizing=sizing, models={model: replace(stored, parameters=stored.parameters | laws)})
 
@@ -58,9 +59,9 @@ def test_the_optimizer_reaches_rosenbrocks_minimum_and_respects_bounds():
     assert minimise(objective, 100, start, (-wide, np.array([0.5, 5])), 200, 1e-9).z[0] == 0.5
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", FAMILIES)
 def test_the_jacobian_is_the_slope_of_the_residuals(name):
-    model, sizing = MODELS[name], Sizing(Geometry(2, 1e-5), {"nx": (1, 4), "le": (1e-5, 1e-5)})
+    model, sizing = FAMILIES[name].model, Sizing(Geometry(2, 1e-5), {"nx": (1, 4), "le": (1e-5, 1e-5)})
     device = scalable(with_every_effect(name), sizing)
     meter = CapacitanceSweep("cv", "bc", device.tnom, np.linspace(-2, 0, 5), np.linspace(5e-14, 8e-14, 5))
     dataset = replace(engine_dataset(device, geometry=Geometry(2, 1e-5), copies=2), capacitances=(meter,))
@@ -108,7 +109,7 @@ def test_three_temperatures_from_vbic_1p3_predict_a_fourth():
     unseen = sweep_of(np.linspace(1.08, 1.33, 11), [[1.5], [3.5]], 358.15)
     truth, predicted = (
         in_vacask(unseen),
-        engine_sweep(Circuit.of(MODELS["vbic"], result.instance("vbic"), result.tnom), unseen),
+        engine_sweep(Circuit.of(FAMILIES["vbic"].model, result.instance("vbic"), result.tnom), unseen),
     )
     np.testing.assert_allclose([predicted.ic, predicted.ib], [truth.ic, truth.ib], rtol=0.02, atol=0)
     assert result.models["vbic"].values["rth"] == pytest.approx(1100, rel=0.05)
@@ -152,7 +153,8 @@ def test_a_family_predicts_a_size_that_it_has_not_seen():
     result = fitted(*(dc_only(family, geometry=size, copies=copies) for size, copies in sizes))
     unseen, sweep = Geometry(2, 1.5e-5), sweep_of(np.linspace(1.15, 1.38, 8), 3.0)
     truth, predicted = (
-        engine_sweep(Circuit.of(MODELS["vbic"], p.instance("vbic", unseen), p.tnom), sweep) for p in (family, result)
+        engine_sweep(Circuit.of(FAMILIES["vbic"].model, p.instance("vbic", unseen), p.tnom), sweep)
+        for p in (family, result)
     )
     np.testing.assert_allclose([predicted.ic, predicted.ib], [truth.ic, truth.ib], rtol=0.01, atol=0)
     assert result.sizing.varied == ("nx", "le")

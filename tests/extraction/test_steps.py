@@ -8,11 +8,11 @@ import pytest
 from known_devices import GAAS_RANGE, engine_dataset, paper
 from scipy.integrate import trapezoid
 
-from modelgen.devices.materials import MATERIALS
-from modelgen.extraction.equivalent_cbc import fit_equal_charge
-from modelgen.extraction.material_inference import infer_material
-from modelgen.extraction.olavsbraten import active, cold, gummel, output_curves, sequence
-from modelgen.extraction.olavsbraten.bench import Bench
+from modelgen.extraction.direct.grossman.equivalent_cbc import fit_equal_charge
+from modelgen.extraction.direct.material_inference import infer_material
+from modelgen.extraction.direct.olavsbraten import active, cold, gummel, output_curves, sequence
+from modelgen.extraction.direct.olavsbraten.bench import Bench
+from modelgen.formulas.materials import MATERIALS
 from modelgen.measurements.dataset import Kind
 
 DEVICE = paper("vbic", vef=0, xre=0, xrbx=0, xrbi=0, xrcx=0, cbeo=1e-14, cbco=5e-15, iben=4e-16, eaie=1.68)

@@ -22,13 +22,13 @@ from measurements.synthetic import (
 )
 
 from modelgen.errors import InputError
-from modelgen.measurements import discovery
+from modelgen.measurements.audit.missing import missing_measurements
 from modelgen.measurements.dataset import Drive, Dummy, Geometry, Kind, ProbeResistance
+from modelgen.measurements.interpretation.temperature import temperature_in_name
 from modelgen.measurements.loading import ReadOptions, load_dataset
 from modelgen.measurements.mdm_writer import format_mdm
-from modelgen.measurements.missing import missing_measurements
+from modelgen.measurements.readers import discovery
 from modelgen.measurements.record import MAX_FILE_BYTES
-from modelgen.measurements.temperature import temperature_in_name
 
 HEADING = "Vbe,Vce,Ib,Ic"
 GUMMEL = sweep(Kind.GUMMEL, gummel())

@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 from shared_data import DATA, SHARED, device, needs_data
 
+from modelgen.figures.catalogue import scored_points
 from modelgen.measurements.dataset import BiasRange, Drive, Kind
 from modelgen.measurements.loading import load_dataset
 from modelgen.measurements.mdm_writer import format_mdm
-from modelgen.measurements.scoring import scored_points
 
 pytestmark = needs_data
 DEVICES = list(json.loads((DATA / "devices.json").read_text())) if DATA.is_dir() else []

@@ -9,9 +9,9 @@ from held_out import bias_range, family_without, fit_half_of_the_biases, instanc
 from shared_data import DATA, needs_data, referee
 
 from modelgen.api import build, extract, generate, load_dataset, read_parameters, verify
+from modelgen.figures.catalogue import FIGURES
 from modelgen.measurements.dataset import Drive
 from modelgen.measurements.default_range import default_range
-from modelgen.measurements.scoring import FIGURES
 
 pytestmark = [
     needs_data,

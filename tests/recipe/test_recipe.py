@@ -12,8 +12,8 @@ from measurements.test_mangled import mangled
 
 from modelgen.cli import main
 from modelgen.errors import InputError
+from modelgen.figures.catalogue import FIGURES
 from modelgen.measurements.dataset import Geometry, ProbeResistance
-from modelgen.measurements.scoring import FIGURES
 from modelgen.recipe.loading import load_datasets, load_recipe, model_name, parse_recipe
 from modelgen.recipe.names import check_name, name_from
 from modelgen.recipe.schema import Bounds, FigureLimits

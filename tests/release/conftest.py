@@ -3,9 +3,9 @@ from dataclasses import replace
 
 import pytest
 
-from modelgen.devices.parameter_file import format_parameters
 from modelgen.release.manifest import parse_manifest
 from modelgen.release.output import write_output
+from modelgen.stored.parameter_file import format_parameters
 
 
 @pytest.fixture

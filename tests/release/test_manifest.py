@@ -7,14 +7,14 @@ import pytest
 from lxml import etree
 
 from modelgen.cli import main
-from modelgen.devices.parameter_file import format_parameters
-from modelgen.devices.statistics import Statistics
 from modelgen.emit.dialects import model_files
 from modelgen.errors import InputError
 from modelgen.example.grossman import published_parameters
+from modelgen.formulas.statistics import Statistics
 from modelgen.pipeline.generate import generate
 from modelgen.release.manifest import SCHEMA, parse_manifest
 from modelgen.release.output import input_digests
+from modelgen.stored.parameter_file import format_parameters
 from modelgen.verification.results import Check, Status
 
 HOSTILE = "MARK\n.control\nshell MARK\r.endc \\\n\"MARK\" 'MARK' "

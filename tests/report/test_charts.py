@@ -5,8 +5,8 @@ import json
 import numpy as np
 import pytest
 
-from modelgen.report.charts import Axis, Chart, Choice, Series, chart_data, complex_chart
-from modelgen.report.page import render_page
+from modelgen.report.charts.chart import Axis, Chart, Choice, Series, chart_data, complex_chart
+from modelgen.report.pages.rendering import render_page
 from modelgen.report.quantities import quantity, span
 
 HOSTILE = '</script><script>window.hacked=1</script><img src=x onerror="window.hacked=1"><!--\n.control \'"&'

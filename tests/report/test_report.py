@@ -8,15 +8,16 @@ import numpy as np
 import pytest
 from lxml import html
 
-from modelgen.devices.geometry import Sizing, share_table
-from modelgen.devices.parameter_set import Origin, Value
-from modelgen.devices.registry import MODELS
-from modelgen.devices.statistics import Statistics
+from modelgen.families.registry import FAMILIES
+from modelgen.formulas.geometry import Sizing, share_table
+from modelgen.formulas.statistics import Statistics
+from modelgen.formulas.values import Origin, Value
 from modelgen.measurements.dataset import CapacitanceSweep, Finding, Geometry, Kind
 from modelgen.pipeline.verify import verify
-from modelgen.report.html import build_report
+from modelgen.report.pages.build import build_report
 from modelgen.report.terminal import closing_table
-from modelgen.verification.results import Check, SimulatedSweep, UnsolvedPoint
+from modelgen.simulators.solution import SimulatedSweep
+from modelgen.verification.results import Check, UnsolvedPoint
 
 HOSTILE = '</script></title><script>window.hacked=1</script><img src=x onerror="window.hacked=1">\n.control \'"\x1b'
 
@@ -73,7 +74,7 @@ def family(build, counts, temperatures=()):
         model: replace(
             entry,
             parameters=entry.parameters
-            | {row.name: Value(row.default, Origin.ASSUMED) for row in share_table(MODELS[model], sizing)},
+            | {row.name: Value(row.default, Origin.ASSUMED) for row in share_table(FAMILIES[model].model, sizing)},
         )
         for model, entry in build.parameters.models.items()
     }

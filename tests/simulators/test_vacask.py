@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from modelgen.simulators import vacask
+from modelgen.simulators.vacask import session as vacask
 
 RESISTOR = """`include "disciplines.vams"
 module res(a, b);

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from small_signal import paper_circuits as papers
 
-from modelgen.extraction.small_signal.circuit import s_error
+from modelgen.extraction.direct.small_signal.circuit import s_error
 from modelgen.measurements.dataset import Dummy
 from modelgen.measurements.loading import load_dataset
 from modelgen.measurements.mdm_writer import format_mdm

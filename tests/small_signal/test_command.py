@@ -10,12 +10,12 @@ import skrf
 from small_signal import paper_circuits as papers
 
 from modelgen.cli import main
-from modelgen.extraction.small_signal.circuit import s_error
+from modelgen.extraction.direct.small_signal.circuit import s_error
 from modelgen.measurements.dataset import Kind
 from modelgen.measurements.mdm_writer import format_mdm
 from modelgen.pipeline import small_signal as pipeline
-from modelgen.report.small_signal import small_signal_page
-from modelgen.report.small_signal_tables import elements_csv
+from modelgen.report.exports.small_signal_tables import elements_csv
+from modelgen.report.pages.small_signal import small_signal_page
 
 
 @pytest.fixture(scope="module")

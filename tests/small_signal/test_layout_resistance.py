@@ -1,9 +1,9 @@
 import pytest
 
 from modelgen.errors import InputError
-from modelgen.extraction.layout_resistance import lateral_contact, layout_resistances, spreading
+from modelgen.extraction.direct.grossman.layout_resistance import lateral_contact, layout_resistances, spreading
 from modelgen.measurements.dataset import Geometry
-from modelgen.simulators.ngspice import Job, run
+from modelgen.simulators.ngspice.session import Job, run
 
 # Grossman and Choma's Table II in SI. The widths and spacings are ours.
 PROCESS = {

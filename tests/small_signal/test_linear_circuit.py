@@ -6,7 +6,7 @@ import skrf
 
 from modelgen.emit.linear_circuit import linear_subcircuit, touchstone
 from modelgen.errors import ExtractionError
-from modelgen.extraction.small_signal.circuit import (
+from modelgen.extraction.direct.small_signal.circuit import (
     ELEMENTS,
     admittance,
     inner_admittance,

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from shared_data import DATA, needs_data
 
-from modelgen.extraction.small_signal.extraction import closed_forms, polished
+from modelgen.extraction.direct.small_signal.extraction import closed_forms, polished
 from modelgen.measurements.loading import load_dataset
-from modelgen.report.small_signal_tables import median_errors
+from modelgen.report.exports.small_signal_tables import median_errors
 
 
 @needs_data

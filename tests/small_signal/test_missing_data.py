@@ -7,8 +7,8 @@ import pytest
 from small_signal import paper_circuits as papers
 
 from modelgen.errors import InputError
-from modelgen.extraction.small_signal.extraction import closed_forms, polished
-from modelgen.extraction.small_signal.summary import SmallSignalSummary, summarise
+from modelgen.extraction.direct.small_signal.extraction import closed_forms, polished
+from modelgen.extraction.direct.small_signal.summary import SmallSignalSummary, summarise
 from modelgen.measurements.dataset import Dataset, Drive, Kind
 from modelgen.measurements.twoport import s_to_y, y_to_s
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from small_signal import paper_circuits as papers
 
-from modelgen.extraction.small_signal.extraction import closed_forms, polished
-from modelgen.extraction.small_signal.summary import summarise
+from modelgen.extraction.direct.small_signal.extraction import closed_forms, polished
+from modelgen.extraction.direct.small_signal.summary import summarise
 from modelgen.measurements.dataset import Kind
 
 

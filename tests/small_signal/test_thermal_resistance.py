@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 import pytest
 
-from modelgen.extraction.thermal_resistance import thermal_resistance
+from modelgen.extraction.direct.grossman.thermal_resistance import thermal_resistance
 from modelgen.measurements.dataset import Dataset, Drive, Kind, Sweep
-from modelgen.simulators.ngspice import Job, run
+from modelgen.simulators.ngspice.session import Job, run
 
 RTH = 800.0
 TRANSISTOR = """heated

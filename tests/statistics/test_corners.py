@@ -8,15 +8,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from modelgen.devices.registry import MODELS
-from modelgen.devices.statistics import QUANTITIES, Statistics, moved, powers
 from modelgen.emit import ngspice as dialect
 from modelgen.emit import ngspice_corners
 from modelgen.emit.corners import sections
-from modelgen.engine.merit import conditions_for, figures_of_merit
 from modelgen.example.grossman import published_parameters
+from modelgen.families.registry import FAMILIES
 from modelgen.files import write_files
-from modelgen.simulators import ngspice, vacask
+from modelgen.formulas.statistics import QUANTITIES, Statistics, moved, powers
+from modelgen.simulators.ngspice import session as ngspice
+from modelgen.simulators.vacask import session as vacask
+from modelgen.stored.merit import conditions_for, figures_of_merit
 
 SPREAD = Statistics({"is": 0.1, "gain": 0.08, "cje": 0.03, "tf": 0.05}, {"is/gain": 0.7, "gain/tf": -0.5}, {"is": 0.04})
 DEVICE = replace(published_parameters("g"), statistics=SPREAD, temperatures=(298.15, 358.15))
@@ -51,13 +52,13 @@ def with_values(parameters, model, values):
 
 
 def test_every_member_is_a_parameter_that_is_fitted_as_a_logarithm():
-    for name, model in MODELS.items():
+    for name, model in FAMILIES.items():
         for quantity in QUANTITIES.values():
             for word in quantity.members.get(name, "").split():
                 assert all(model.parameters[part].logarithmic for part in word.lstrip("/").split(":"))
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", FAMILIES)
 def test_a_quantity_moves_the_figure_that_it_is_named_after(model):
     at, values = conditions_for(DEVICE, model), DEVICE.models[model].values
     typical = figures_of_merit(DEVICE, model, at)
@@ -93,11 +94,11 @@ def test_every_section_has_the_subcircuits_of_the_plain_library(library):
 
 def test_typical_is_the_plain_library(library, tmp_path):
     (tmp_path / "g.lib").write_text(dialect.library(DEVICE))
-    calls = [f"g_{model}" for model in MODELS]
+    calls = [f"g_{model}" for model in FAMILIES]
     np.testing.assert_allclose(currents(library, "typical", calls), currents(tmp_path / "g.lib", None, calls), 1e-9)
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", FAMILIES)
 def test_slow_and_fast_lie_three_sigma_from_typical_in_ft(library, model):
     deck = "ft\n{}\n.temp 25\nvc c 0 1.2\nvb b 0 0 ac 1\nie e 0 {}\nce e 0 1m\nx1 c b e e g_{}\n.end"
     current, job = figures_of_merit(DEVICE, model)["ic_ft"], ngspice.Job("ac lin 1 2e9 2e9", ("i(vb)", "i(vc)"))
@@ -138,13 +139,13 @@ def test_monte_carlo_keeps_sigma_and_correlation(tmp_path):
 
 
 def test_mismatch_is_independent_and_falls_with_the_root_of_area(tmp_path):
-    from modelgen.devices.geometry import Sizing, share_table
-    from modelgen.devices.parameter_set import Origin, Value
+    from modelgen.formulas.geometry import Sizing, share_table
+    from modelgen.formulas.values import Origin, Value
     from modelgen.measurements.dataset import Geometry
 
     sizing = Sizing(Geometry(2, 10e-6, 3e-6), {"nx": (1, 8), "le": (5e-6, 40e-6), "we": (3e-6, 6e-6)})
     stored = DEVICE.models["macro"]
-    shares = {row.name: Value(row.default, Origin.ASSUMED) for row in share_table(MODELS["macro"], sizing)}
+    shares = {row.name: Value(row.default, Origin.ASSUMED) for row in share_table(FAMILIES["macro"].model, sizing)}
     sized = replace(DEVICE, sizing=sizing, models={"macro": replace(stored, parameters=stored.parameters | shares)})
     write_files(tmp_path, ngspice_corners.files(sized))
     calls = ["g_macro", "g_macro", "g_macro mult=4", "g_macro nx=4 le=40e-6 we=6e-6"]

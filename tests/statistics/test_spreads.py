@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from modelgen.devices.parameter_file import format_parameters, read_parameters
-from modelgen.devices.statistics import QUANTITIES, Statistics
 from modelgen.errors import InputError
 from modelgen.example.grossman import published_parameters
-from modelgen.extraction.statistics_table import read_dies, sample_statistics
+from modelgen.extraction.statistics.spread import read_dies, sample_statistics
+from modelgen.formulas.statistics import QUANTITIES, Statistics
 from modelgen.pipeline.statistics import recipe_statistics, with_statistics
 from modelgen.recipe.loading import load_recipe
+from modelgen.stored.parameter_file import format_parameters, read_parameters
 
 TABLE = """format_version,die,outlier,factor.gain,factor.tf,factor.re
 1,a,,1.1,0.9523810,1

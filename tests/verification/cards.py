@@ -3,7 +3,7 @@
 import numpy as np
 
 from modelgen.measurements.dataset import Drive, Kind, Sweep
-from modelgen.verification.device import DeviceUnderTest
+from modelgen.simulators.device import DeviceUnderTest
 
 ROOM = 300.15
 SIGE = {

@@ -10,8 +10,8 @@ from benches import simulate_sweep
 from cards import GAAS, ROOM, SIGE, subcircuit, sweep, vbic
 
 from modelgen.measurements.dataset import BiasRange, Drive
+from modelgen.verification.checks.suite import LONG_CHECKS, example_circuits, run_quality_checks
 from modelgen.verification.power_sweep import power_sweep
-from modelgen.verification.quality import LONG_CHECKS, example_circuits, run_quality_checks
 from modelgen.verification.results import Status
 
 RANGE = BiasRange((0.65, 0.88), (0.5, 1.5))

@@ -8,11 +8,12 @@ from cards import GAAS, ROOM, SIGE, subcircuit, sweep, vbic
 from modelgen.errors import InputError
 from modelgen.measurements.dataset import Drive, ProbeResistance
 from modelgen.measurements.twoport import s_to_y
-from modelgen.simulators import ngspice
-from modelgen.verification import large_signal, vacask_bench
-from modelgen.verification.bench import Bench
-from modelgen.verification.crosscheck import compare_sweeps, compare_waveforms
-from modelgen.verification.device import DeviceUnderTest, parse_params
+from modelgen.simulators.device import DeviceUnderTest, parse_params
+from modelgen.simulators.ngspice import large_signal
+from modelgen.simulators.ngspice import session as ngspice
+from modelgen.simulators.ngspice.bench import Bench
+from modelgen.simulators.vacask import bench as vacask_bench
+from modelgen.verification.agreement.crosscheck import compare_sweeps, compare_waveforms
 
 LINEAR = "rpi b e 1e3\ncpi b e 1e-13\ngm c e b e 0.05\nro c e 1e4\ncmu b c 1e-14"
 LINEAR_VA = """`include "disciplines.vams"

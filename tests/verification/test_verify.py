@@ -13,18 +13,18 @@ from shared_data import DATA, needs_data, referee
 
 from modelgen.cli import main
 from modelgen.errors import InputError
+from modelgen.figures.catalogue import FIGURES
 from modelgen.measurements.dataset import BiasRange, CapacitanceSweep, Dataset, Drive, Kind
 from modelgen.measurements.loading import load_dataset
-from modelgen.measurements.scoring import FIGURES
 from modelgen.measurements.twoport import s_to_y, y_to_s
-from modelgen.report.junit import junit_xml
-from modelgen.report.overlay import conditions
-from modelgen.report.rf_charts import capacitance_charts
-from modelgen.report.verification_json import verification_json
-from modelgen.verification.bench import Bench
-from modelgen.verification.compare import verify_subcircuit
-from modelgen.verification.crosscheck import sample_sweeps
+from modelgen.report.charts.overlay import conditions
+from modelgen.report.charts.rf import capacitance_charts
+from modelgen.report.exports.junit import junit_xml
+from modelgen.report.exports.verification_json import verification_json
+from modelgen.simulators.ngspice.bench import Bench
+from modelgen.verification.agreement.crosscheck import sample_sweeps
 from modelgen.verification.results import Check
+from modelgen.verification.scoring.compare import verify_subcircuit
 
 RANGE = BiasRange((0.65, 0.9), (0.4, 1.6))
 FREQUENCY = np.linspace(2e9, 50e9, 13)

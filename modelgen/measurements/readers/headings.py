@@ -6,12 +6,12 @@ from fnmatch import fnmatch
 from pathlib import Path
 
 from modelgen.errors import InputError
+from modelgen.measurements.interpretation.temperature import to_kelvin
 from modelgen.measurements.options import ReadOptions
 from modelgen.measurements.readers.bias_text import ASSIGNMENT, IN_NAME, Bias, read_name, read_statements
 from modelgen.measurements.readers.cells import Cell, is_number
 from modelgen.measurements.readers.quantities import Quantity, UnknownUnit, parse_heading, plain, with_unit
 from modelgen.measurements.record import CAPACITANCES
-from modelgen.measurements.temperature import to_kelvin
 
 RUN = re.compile(r"\s*(?:\((\d{1,4})\)|\[(\d{1,4})\]|[_.#\s](\d{1,4})(?=$|\s*[\[(]))")
 ANY_VOLTAGE = re.compile(r"(?i)(?:v|u|vj|vbias|bias|voltage|dcv(?:_ab)?)(?![a-z_])")

@@ -1,1 +1,1 @@
-"""What any sound model must do, whatever it was fitted to. `modelgen.verification.quality` runs them all."""
+"""What any sound model must do, whatever it was fitted to. `suite` runs them all."""

@@ -6,11 +6,11 @@ from functools import cache
 import numpy as np
 
 from modelgen.physics import Floats
+from modelgen.simulators.biases import Biases
+from modelgen.simulators.ngspice.workarounds import RISE_CEILING
+from modelgen.simulators.solution import SimulatedSweep
 from modelgen.text import celsius
-from modelgen.verification.biases import Biases
-from modelgen.verification.checks.subject import Subject, Verdict, solved
-from modelgen.verification.results import SimulatedSweep
-from modelgen.verification.vbic_workarounds import RISE_CEILING
+from modelgen.verification.checks.biased_device import BiasedDevice, Verdict, solved
 
 DEFAULT_OPTIONS = "reltol=1e-3"  # as a designer finds ngspice
 VBE_STEPS, VCE_STEPS = 5, 4
@@ -21,17 +21,17 @@ RUNAWAY_POWER = 8.0  # times the largest in the range
 class ColdStart:
     """A grid over the valid range at each temperature, driven by voltage and then by the base current found."""
 
-    def __init__(self, subject: Subject) -> None:
-        self.subject = subject
-        self.port = replace(subject.port, options=DEFAULT_OPTIONS)
+    def __init__(self, dut: BiasedDevice) -> None:
+        self.dut = dut
+        self.port = replace(dut.port, options=DEFAULT_OPTIONS)
         self._by_voltage = cache(self._solve_by_voltage)
 
     def voltage_driven(self) -> Verdict:
-        return self._verdict([self._by_voltage(temperature) for temperature in self.subject.temperatures])
+        return self._verdict([self._by_voltage(temperature) for temperature in self.dut.temperatures])
 
     def current_driven(self) -> Verdict:
         runs = []
-        for temperature in self.subject.temperatures:
+        for temperature in self.dut.temperatures:
             grid, result = self._by_voltage(temperature)
             biases = replace(grid, forced="ib", value=result.ib).select(result.ib > 0)  # avalanche reverses Ib
             if len(biases):
@@ -41,24 +41,24 @@ class ColdStart:
         return self._verdict(runs) if runs else (False, "no bias of the range draws a forward base current")
 
     def _solve_by_voltage(self, temperature: float) -> tuple[Biases, SimulatedSweep]:
-        vce = np.linspace(*self.subject.bias_range.vce, VCE_STEPS)
+        vce = np.linspace(*self.dut.bias_range.vce, VCE_STEPS)
         low, high = self._vbe_span(temperature, vce)
         biases = Biases.of("vbe", np.linspace(low, np.maximum(high, low), VBE_STEPS), vce, temperature)
         return biases, self.port.solve(biases)
 
     def _vbe_span(self, temperature: float, vce: Floats) -> tuple[float, Floats]:
         """Move the range of Vbe with temperature so that it spans the same currents, and stop at the power limit."""
-        subject = self.subject
-        low, high = subject.bias_range.vbe
-        if temperature != subject.temperature:
-            ends = Biases.of("ie", subject.currents, subject.nominal.vce, temperature)
-            low, top = solved(subject.port.solve(ends), f"the range's currents at {celsius(temperature)}").vbe
-            high += top - subject.vbe_top
+        dut = self.dut
+        low, high = dut.bias_range.vbe
+        if temperature != dut.temperature:
+            ends = Biases.of("ie", dut.currents, dut.nominal.vce, temperature)
+            low, top = solved(dut.port.solve(ends), f"the range's currents at {celsius(temperature)}").vbe
+            high += top - dut.vbe_top
         highs = np.full(len(vce), high)
-        if (power := subject.bias_range.max_power) is not None:
-            binding = power < 4 * subject.currents[1] * vce
+        if (power := dut.bias_range.max_power) is not None:
+            binding = power < 4 * dut.currents[1] * vce
             if binding.any():
-                limit = subject.port.solve(Biases.of("ie", power / vce[binding], vce[binding], temperature))
+                limit = dut.port.solve(Biases.of("ie", power / vce[binding], vce[binding], temperature))
                 highs[binding] = np.fmin(high, limit.vbe)
         return low, highs
 
@@ -77,20 +77,20 @@ class ColdStart:
         return True, detail
 
 
-def thermal_runaway(subject: Subject) -> Verdict:
+def thermal_runaway(dut: BiasedDevice) -> Verdict:
     """Far beyond the range there is a named failure or a state that could exist, never a false result."""
-    if not subject.nominal.rise > 0:
+    if not dut.nominal.rise > 0:
         return None, "the subcircuit shows no self-heating"
-    (_, vbe), (_, vce) = subject.bias_range.vbe, subject.bias_range.vce
-    port = replace(subject.port, options=DEFAULT_OPTIONS, patient=False, time_limit=RUNAWAY_TIME_LIMIT)
-    biases = Biases.of("vbe", vbe + 0.1, [2 * vce, RUNAWAY_POWER * vce], subject.temperature)
+    (_, vbe), (_, vce) = dut.bias_range.vbe, dut.bias_range.vce
+    port = replace(dut.port, options=DEFAULT_OPTIONS, patient=False, time_limit=RUNAWAY_TIME_LIMIT)
+    biases = Biases.of("vbe", vbe + 0.1, [2 * vce, RUNAWAY_POWER * vce], dut.temperature)
     result = port.solve(biases)
     power = result.ic * biases.vce + result.ib * result.vbe
     outcomes = []
     for k, volts in enumerate(biases.vce):
         if k in result.failures:
             outcomes.append(f"Vce {volts:.3g} V ends with '{result.failures[k]}'")
-        elif power[k] <= 0 or result.rise[k] < 0.1 * subject.nominal.rise * min(power[k] / subject.nominal.power, 10):
+        elif power[k] <= 0 or result.rise[k] < 0.1 * dut.nominal.rise * min(power[k] / dut.nominal.power, 10):
             found = f"{power[k]:.3g} W dissipated and {result.rise[k]:.3g} K of rise"
             return False, f"Vbe {biases.value[k]:.3g} V, Vce {volts:.3g} V is returned as solved, with {found}"
         else:

@@ -4,11 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
-from modelgen.simulators.ngspice import Job, Result
+from modelgen.simulators.ngspice.session import Job, Result
 from modelgen.text import celsius
-from modelgen.verification import circuits
-from modelgen.verification.checks.subject import NO_CHARGE, Subject, UnsolvedError, Verdict
-from modelgen.verification.circuits import AMPLIFIER_CYCLES, STEPS_PER_CYCLE, fundamental, sine_analysis
+from modelgen.verification.checks import circuits
+from modelgen.verification.checks.biased_device import NO_CHARGE, BiasedDevice, UnsolvedError, Verdict
+from modelgen.verification.checks.circuits import AMPLIFIER_CYCLES, STEPS_PER_CYCLE, fundamental, sine_analysis
 
 TIME_LIMIT = 20.0
 AMPLITUDE_TOLERANCE = 0.01
@@ -25,9 +25,9 @@ def finished(result: Result, what: str) -> Result:
 class Amplifier:
     """The checks that share the example amplifier."""
 
-    def __init__(self, subject: Subject) -> None:
-        self.subject = subject
-        self.circuit = circuits.amplifier(subject.nominal, subject.port.sign, subject.dc_only)
+    def __init__(self, dut: BiasedDevice) -> None:
+        self.dut = dut
+        self.circuit = circuits.amplifier(dut.nominal, dut.port.sign, dut.dc_only)
         self.signal = self.circuit.values["signal"]
 
     @cached_property
@@ -38,7 +38,7 @@ class Amplifier:
             Job(self.circuit.analysis, WAVE, time_limit=TIME_LIMIT),
             Job(fine, WAVE, time_limit=TIME_LIMIT),
         ]
-        return self.circuit.deck(self.subject.bench, self.subject.temperature).run_steady(jobs)
+        return self.circuit.deck(self.dut.bench, self.dut.temperature).run_steady(jobs)
 
     def _amplitude(self, run: Result, cycles: int) -> float:
         finished(run, "the amplifier's transient")
@@ -54,7 +54,7 @@ class Amplifier:
         return bool(abs(large - small) <= 0.1 * small), detail
 
     def amplitude_holds(self) -> Verdict:
-        if self.subject.dc_only:
+        if self.dut.dc_only:
             return NO_CHARGE
         _, long, fine = self._runs
         first = self._amplitude(long, AMPLIFIER_CYCLES)
@@ -67,30 +67,30 @@ class Amplifier:
         return max(doubled, halved) <= AMPLITUDE_TOLERANCE, detail
 
     def starts_at_every_temperature(self) -> Verdict:
-        if self.subject.dc_only:
+        if self.dut.dc_only:
             return NO_CHARGE
-        for temperature in self.subject.temperatures:
-            deck = self.circuit.deck(self.subject.bench, temperature)
+        for temperature in self.dut.temperatures:
+            deck = self.circuit.deck(self.dut.bench, temperature)
             [run] = deck.run([Job(sine_analysis(self.signal, 1), WAVE, time_limit=TIME_LIMIT)])
             finished(run, f"the transient at {celsius(temperature)}")
-            level, supply = self.subject.port.sign * run["v(out)"], self.circuit.values["supply"]
+            level, supply = self.dut.port.sign * run["v(out)"], self.circuit.values["supply"]
             if not (np.ptp(level) > 0 and level.min() > 0 and level.mean() < supply):
                 return (
                     False,
                     f"at {celsius(temperature)} the output starts at {level[0]:.3g} V of a {supply:.3g} V supply",
                 )
-        return True, f"the amplifier starts at {', '.join(map(celsius, self.subject.temperatures))}"
+        return True, f"the amplifier starts at {', '.join(map(celsius, self.dut.temperatures))}"
 
 
-def switching(subject: Subject) -> Verdict:
+def switching(dut: BiasedDevice) -> Verdict:
     """Ten cycles with time scales six decades apart, in each of which the output falls and comes back."""
-    if subject.dc_only:
+    if dut.dc_only:
         return NO_CHARGE
-    circuit = circuits.switch(subject.nominal, subject.port.sign)
-    [run] = circuit.deck(subject.bench, subject.temperature).run([Job(circuit.analysis, WAVE, time_limit=TIME_LIMIT)])
+    circuit = circuits.switch(dut.nominal, dut.port.sign)
+    [run] = circuit.deck(dut.bench, dut.temperature).run([Job(circuit.analysis, WAVE, time_limit=TIME_LIMIT)])
     finished(run, "the switching transient")
     supply, starts = circuit.values["supply"], 200e-6 * np.arange(10)
-    on, off = (np.interp(starts + delay, run["time"], subject.port.sign * run["v(out)"]) for delay in (110e-6, 195e-6))
+    on, off = (np.interp(starts + delay, run["time"], dut.port.sign * run["v(out)"]) for delay in (110e-6, 195e-6))
     detail = (
         f"ten cycles in {len(run['time'])} steps: on at {on.max():.3g} V, off at {off.min():.3g} V of {supply:.3g} V"
     )
@@ -100,10 +100,10 @@ def switching(subject: Subject) -> Verdict:
     return bool(on.max() < 0.75 * supply and abs(off - supply).max() < 0.1 * supply), detail
 
 
-def current_mirror(subject: Subject) -> Verdict:
-    nominal, sign = subject.nominal, subject.port.sign
+def current_mirror(dut: BiasedDevice) -> Verdict:
+    nominal, sign = dut.nominal, dut.port.sign
     circuit = circuits.current_mirror(nominal, sign)
-    [run] = circuit.deck(subject.bench, subject.temperature).run([Job(circuit.analysis, ("i(vsense)",))])
+    [run] = circuit.deck(dut.bench, dut.temperature).run([Job(circuit.analysis, ("i(vsense)",))])
     ratio = sign * finished(run, "the mirror")["i(vsense)"] / circuit.values["reference"]
     ideal = nominal.ic / (nominal.ic + 2 * nominal.ib)
     detail = (
@@ -112,24 +112,24 @@ def current_mirror(subject: Subject) -> Verdict:
     return bool(ideal / 2 < ratio.min() and ratio.max() < 2 * ideal), detail
 
 
-def differential_pair(subject: Subject) -> Verdict:
-    circuit = circuits.differential_pair(subject.nominal, subject.port.sign)
-    [run] = circuit.deck(subject.bench, subject.temperature).run([Job(circuit.analysis, ("v(outp)", "v(outn)"))])
+def differential_pair(dut: BiasedDevice) -> Verdict:
+    circuit = circuits.differential_pair(dut.nominal, dut.port.sign)
+    [run] = circuit.deck(dut.bench, dut.temperature).run([Job(circuit.analysis, ("v(outp)", "v(outn)"))])
     finished(run, "the differential pair")
-    steered = (run["v(outp)"] - run["v(outn)"]) / (circuit.values["load"] * subject.nominal.ic)
+    steered = (run["v(outp)"] - run["v(outn)"]) / (circuit.values["load"] * dut.nominal.ic)
     asymmetry = np.abs(steered + steered[::-1]).max()
     detail = f"it steers {100 * steered[-1]:.0f} % of the nominal current, with {100 * asymmetry:.2g} % of asymmetry"
     return bool(0.5 < steered[-1] < 1.5 and asymmetry < 0.02), detail
 
 
-def ring_oscillator(subject: Subject) -> Verdict:
-    if subject.dc_only:
+def ring_oscillator(dut: BiasedDevice) -> Verdict:
+    if dut.dc_only:
         return NO_CHARGE
-    nominal = subject.nominal
-    circuit = circuits.ring_oscillator(nominal, subject.port.sign)
+    nominal = dut.nominal
+    circuit = circuits.ring_oscillator(nominal, dut.port.sign)
     if (gain := nominal.gm / (1 / circuit.values["load"] + nominal.gm * nominal.ib / nominal.ic)) < RING_GAIN:
         return None, f"a stage of this transistor has a gain of {gain:.2g}, too little for three to oscillate"
-    deck = circuit.deck(subject.bench, subject.temperature)
+    deck = circuit.deck(dut.bench, dut.temperature)
     [run] = deck.run_steady([Job(circuit.analysis, ("time", "v(n1)"), time_limit=TIME_LIMIT)])
     late = finished(run, "the ring oscillator")["time"] > 0.4 * run["time"][-1]
     time, wave = run["time"][late], run["v(n1)"][late]

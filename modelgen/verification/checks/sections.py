@@ -3,31 +3,31 @@
 import re
 from pathlib import Path
 
-from modelgen.simulators import ngspice
-from modelgen.simulators.ngspice import Job, NetlistError
-from modelgen.verification.checks.subject import Subject, Verdict
+from modelgen.simulators.ngspice import session as ngspice
+from modelgen.simulators.ngspice.session import Job, NetlistError
+from modelgen.verification.checks.biased_device import BiasedDevice, Verdict
 
 SECTION = re.compile(r"^[ \t]*\.lib[ \t]+([\w.+-]+)[ \t]*(?:[;$].*)?$", re.IGNORECASE | re.MULTILINE | re.ASCII)
 
 
-def library_sections(subject: Subject, corner_library: Path | None) -> Verdict:
+def library_sections(dut: BiasedDevice, corner_library: Path | None) -> Verdict:
     """Solve a bias in each section. The simulator always runs in an empty folder of its own.
 
     Each section of `corner_library` must hold the subcircuit. Those of the device's own library may hold others.
     """
-    device = subject.bench.device
+    device = dut.bench.device
     library = corner_library or device.library
     sections = SECTION.findall(library.read_text(encoding="utf-8", errors="replace"))
     if not sections:
         return (None if corner_library is None else False), f"{library.name} has no .lib section"
     bias = (
-        f"alter vb dc={subject.port.sign * (subject.nominal.vbe - 0.06)}",
-        f"alter vc dc={subject.port.sign * subject.nominal.vce}",
+        f"alter vb dc={dut.port.sign * (dut.nominal.vbe - 0.06)}",
+        f"alter vc dc={dut.port.sign * dut.nominal.vce}",
     )
     for section in sections:
         line = ngspice.include(library, section)
         try:
-            netlist = subject.bench.render("benches/unbiased", subject.temperature, library=line)
+            netlist = dut.bench.render("benches/unbiased", dut.temperature, library=line)
             [result] = ngspice.run(netlist, [Job("op", ("i(vc)",), bias)])
         except NetlistError as error:
             if corner_library is None and "unknown subckt" in error.cause and _loads_alone(line):

@@ -8,10 +8,10 @@ import numpy as np
 
 from modelgen.measurements.twoport import s_to_y
 from modelgen.physics import Floats
-from modelgen.verification.biases import Biases
-from modelgen.verification.checks.subject import NO_CHARGE, Subject, Verdict, solved
-from modelgen.verification.frequency_grid import PER_DECADE
-from modelgen.verification.limits import model_kind
+from modelgen.simulators.biases import Biases
+from modelgen.simulators.frequency_grid import PER_DECADE
+from modelgen.verification.checks.biased_device import NO_CHARGE, BiasedDevice, Verdict, solved
+from modelgen.verification.scoring.limits import family_of
 
 COARSE_POINTS, ZOOM_POINTS, ZOOMS = 19, 13, 4
 LARGEST_STEP = 0.02  # relative; a larger jump is a kink on any grid
@@ -38,20 +38,20 @@ class Line:
 class Smoothness:
     """Sweeps Vbe, Vce and the cold junctions, with heating off where it can be switched."""
 
-    def __init__(self, subject: Subject) -> None:
-        self.subject = subject
-        port = replace(subject.port, options=TIGHT, isothermal=True)
-        self.port = port.with_params(selft=0) if "selft" in subject.bench.parameters else port
+    def __init__(self, dut: BiasedDevice) -> None:
+        self.dut = dut
+        port = replace(dut.port, options=TIGHT, isothermal=True)
+        self.port = port.with_params(selft=0) if "selft" in dut.bench.parameters else port
         # Heating that cannot be stopped is outrun instead.
-        bench = subject.bench
-        unheated = model_kind(bench.device.subcircuit) == "macro"
+        bench = dut.bench
+        unheated = (family := family_of(bench.device.subcircuit)) is not None and not family.model.self_heating
         isothermal = unheated or "selft" in bench.parameters or bool(bench.transistors)
-        self.frequency = 1e6 if subject.dc_only else subject.nominal.ft / (1000 if isothermal else 30)
-        nominal, temperature, (vbe_low, _) = subject.nominal, subject.temperature, subject.bias_range.vbe
+        self.frequency = 1e6 if dut.dc_only else dut.nominal.ft / (1000 if isothermal else 30)
+        nominal, temperature, (vbe_low, _) = dut.nominal, dut.temperature, dut.bias_range.vbe
         self.lines = (
-            Line(f"Vce {nominal.vce:.3g} V", "Vbe", (vbe_low, subject.vbe_top),
+            Line(f"Vce {nominal.vce:.3g} V", "Vbe", (vbe_low, dut.vbe_top),
                  lambda x: Biases.of("vbe", x, nominal.vce, temperature), ("Ic", "gm", "Cbe", "Cbc", "fT")),
-            Line(f"Vbe {nominal.vbe:.3g} V", "Vce", subject.bias_range.vce,
+            Line(f"Vbe {nominal.vbe:.3g} V", "Vce", dut.bias_range.vce,
                  lambda x: Biases.of("vbe", nominal.vbe, x, temperature), ("Ic", "gm", "gce", "Cbc", "fT")),
             Line("Vce 0 V", "Vbe", (-vbe_low, 0.75 * vbe_low),
                  lambda x: Biases.of("vbe", x, 0.0, temperature), ("Cbe", "Cbc")),
@@ -65,10 +65,10 @@ class Smoothness:
         return self._judge("gce")
 
     def capacitances(self) -> Verdict:
-        return NO_CHARGE if self.subject.dc_only else self._judge("Cbe", "Cbc")
+        return NO_CHARGE if self.dut.dc_only else self._judge("Cbe", "Cbc")
 
     def transit_frequency(self) -> Verdict:
-        return NO_CHARGE if self.subject.dc_only else self._judge("fT")
+        return NO_CHARGE if self.dut.dc_only else self._judge("fT")
 
     def _simulate(self, line: Line, start: float, stop: float, count: int) -> Curves:
         """Return quantities that are positive in a sound model."""
@@ -117,12 +117,12 @@ class Smoothness:
         return None
 
 
-def passivity(subject: Subject) -> Verdict:
+def passivity(dut: BiasedDevice) -> Verdict:
     """Without bias no current flows, and no excitation at any frequency gets more power back than it gave."""
-    top = 1e9 if subject.dc_only else np.clip(10 * subject.nominal.ft, 1e7, 2e12)
+    top = 1e9 if dut.dc_only else np.clip(10 * dut.nominal.ft, 1e7, 2e12)
     # On the simulator's own steps, since interpolation across a resonance could overshoot.
     frequency = 10 ** np.arange(6, np.log10(top), 1 / PER_DECADE)
-    result = solved(subject.port.solve(Biases.of("vbe", 0.0, 0.0, subject.temperature), frequency), "zero bias")
+    result = solved(dut.port.solve(Biases.of("vbe", 0.0, 0.0, dut.temperature), frequency), "zero bias")
     assert result.s is not None
     if (current := max(abs(result.ib[0]), abs(result.ic[0]))) > 1e-12:
         return False, f"{current:.3g} A flows without bias"

@@ -3,28 +3,28 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from modelgen.simulators.ngspice import Job
+from modelgen.simulators.ngspice.session import Job
+from modelgen.verification.checks.biased_device import BiasedDevice, UnsolvedError, Verdict, solved
 from modelgen.verification.checks.instances import agreement
-from modelgen.verification.checks.subject import Subject, UnsolvedError, Verdict, solved
 
 ExpectedRise = Callable[[float, float], float]  # kelvin, from the power in watts and the ambient in kelvin
 TOLERANCE = 0.02  # leaves room for resistors that lie outside the heated region
 NO_NODE: Verdict = (None, "the subcircuit shows no temperature rise")
 
 
-def temperature_rise(subject: Subject, expected_rise: ExpectedRise | None) -> Verdict:
-    bench, nominal = subject.bench, subject.nominal
+def temperature_rise(dut: BiasedDevice, expected_rise: ExpectedRise | None) -> Verdict:
+    bench, nominal = dut.bench, dut.nominal
     if bench.rise_node is None:
-        if expected_rise is not None and expected_rise(nominal.power, subject.temperature) > 0:
+        if expected_rise is not None and expected_rise(nominal.power, dut.temperature) > 0:
             return False, "self-heating is expected, but no node carries a temperature rise"
         return NO_NODE
     heated = [transistor for transistor in bench.transistors if transistor.thermal_node == bench.rise_node]
     if expected_rise is not None:
-        expected, origin = expected_rise(nominal.power, subject.temperature), "the model's Rth"
+        expected, origin = expected_rise(nominal.power, dut.temperature), "the model's Rth"
     elif len(heated) == 1 and heated[0].alone:
         expected, origin = nominal.power * heated[0].card["rth"] / heated[0].size, "the card's rth"
     else:
-        expected, origin = _rise_when_heated_from_outside(subject), "the same heat fed into the thermal node"
+        expected, origin = _rise_when_heated_from_outside(dut), "the same heat fed into the thermal node"
     if expected < 1e-6 and abs(nominal.rise) < 1e-6:
         return None, "the model has no self-heating"
     if expected_rise is None and not 1e-6 < expected < 1e6:
@@ -33,32 +33,32 @@ def temperature_rise(subject: Subject, expected_rise: ExpectedRise | None) -> Ve
     return abs(nominal.rise - expected) <= TOLERANCE * expected, detail
 
 
-def _rise_when_heated_from_outside(subject: Subject) -> float:
-    node = subject.bench.rise_node
-    deck = subject.bench.deck("benches/unbiased", subject.temperature, heated_node=node, watts=subject.nominal.power)
+def _rise_when_heated_from_outside(dut: BiasedDevice) -> float:
+    node = dut.bench.rise_node
+    deck = dut.bench.deck("benches/unbiased", dut.temperature, heated_node=node, watts=dut.nominal.power)
     [result] = deck.run([Job("op", (f"v({node})",))])
     if not result.ok:
         raise UnsolvedError(f"heating the thermal node from outside gave no result ({result.failure})")
     return float(result[f"v({node})"][0])
 
 
-def heating_off(subject: Subject) -> Verdict:
-    if "selft" not in subject.bench.parameters:
+def heating_off(dut: BiasedDevice) -> Verdict:
+    if "selft" not in dut.bench.parameters:
         return None, "the subcircuit has no parameter selft"
-    if subject.bench.rise_node is None:
+    if dut.bench.rise_node is None:
         return NO_NODE
-    rise = solved(subject.port.with_params(selft=0).solve(subject.nominal_bias), "selft=0").rise[0]
-    return bool(abs(rise) < 1e-3), f"selft=0 leaves {rise:.2g} K of {subject.nominal.rise:.3g} K"
+    rise = solved(dut.port.with_params(selft=0).solve(dut.nominal_bias), "selft=0").rise[0]
+    return bool(abs(rise) < 1e-3), f"selft=0 leaves {rise:.2g} K of {dut.nominal.rise:.3g} K"
 
 
-def thermal_variant(subject: Subject) -> Verdict:
+def thermal_variant(dut: BiasedDevice) -> Verdict:
     """The five-pin subcircuit is the same transistor."""
-    device = subject.bench.device
-    if (variant := subject.bench.thermal_variant()) is None:
+    device = dut.bench.device
+    if (variant := dut.bench.thermal_variant()) is None:
         return None, "there is no variant with a thermal pin"
     if variant.pins != 5:
         return False, f"{device.thermal_subcircuit} has {variant.pins} pins, not five"
-    plain, five = (replace(subject.port, bench=b).solve(subject.nominal_bias) for b in (subject.bench, variant))
+    plain, five = (replace(dut.port, bench=b).solve(dut.nominal_bias) for b in (dut.bench, variant))
     passed, detail = agreement(plain, five)
     if abs(five.rise[0] - plain.rise[0]) > 1e-3 * (1 + abs(plain.rise[0])):
         return False, f"the fifth pin reads {five.rise[0]:.4g} K where the transistor rises by {plain.rise[0]:.4g} K"

@@ -1,1 +1,0 @@
-"""The models: their parameter tables, their equations and the values extracted for them."""

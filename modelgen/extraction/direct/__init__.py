@@ -1,0 +1,1 @@
+"""The published methods that read parameters straight from the curves, a package for each."""

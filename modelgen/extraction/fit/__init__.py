@@ -1,0 +1,1 @@
+"""One bounded least-squares fit over DC and S-parameters together."""

@@ -1,0 +1,28 @@
+"""The weighted residuals of one structure, and their derivatives."""
+
+import numpy as np
+
+from modelgen.extraction.fit.observations import Observations
+from modelgen.figures.figure import Slopes, Solution
+from modelgen.physics import Floats, Mask
+
+UNSOLVED_ERROR = 0.5  # what each residual of a point without a solution counts as
+
+
+class Residuals:
+    def __init__(self, seen: Observations, solution: Solution, solved: Mask) -> None:
+        self._groups, self._index = seen.grouping
+        self._weight = np.array([seen.weights[group] for group in self._groups])[self._index]
+        self._lost = ~solved[seen.points]
+        errors, self._slopes = zip(*(target.compare(solution) for target in seen.targets), strict=True)
+        self.vector: Floats = np.where(self._lost, UNSOLVED_ERROR, self._weight * np.concatenate(errors))
+
+    def squares(self) -> dict[str, float]:
+        """Return the sum of squared residuals of each group that has any."""
+        return dict(zip(self._groups, np.bincount(self._index, self.vector**2).tolist(), strict=True))
+
+    def jacobian(self, slopes: Slopes) -> Floats:
+        matrix: Floats = np.concatenate([rows(slopes) for rows in self._slopes], dtype=np.float32)
+        matrix *= self._weight[:, None].astype(np.float32)
+        matrix[self._lost | ~np.isfinite(matrix.sum(axis=1))] = 0.0
+        return matrix

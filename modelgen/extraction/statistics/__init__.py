@@ -1,0 +1,1 @@
+"""Process spread from many dies."""

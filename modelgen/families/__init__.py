@@ -1,0 +1,1 @@
+"""The model families, one package each. Only `registry` names them."""

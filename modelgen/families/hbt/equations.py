@@ -1,0 +1,245 @@
+"""The large-signal HBT model after Grossman and Choma, with Johansen's collector and what SiGe needs besides.
+
+The engine, the Verilog-A module and the behavioural ngspice subcircuit are all generated from these equations.
+Every formula is defined for any node voltage, because a simulator's iterates go anywhere.
+"""
+
+from modelgen.families.hbt.parameters import EFFECTS, LIMITED_DIODES, QUANTITIES, TABLE
+from modelgen.formulas import parasitics
+from modelgen.formulas.equations import Equations, Noise, Stage, branch, definitions, function, stage
+from modelgen.formulas.expressions import parse
+from modelgen.formulas.parameter import Model
+
+_FUNCTIONS = (
+    function(
+        "ramp(x, width)",
+        "max(x, 0) with its corner rounded over about width",
+        "y = 0.5 * (x + sqrt(x * x + width * width))",
+    ),
+    function(
+        "expl(x)",
+        "exp(x) for the logarithm of a current in amperes, continued as a straight line above 20 A",
+        "y = exp(x) if x < 3 else 20.0855369 * (x - 2)",
+    ),
+    function(
+        "limited(i, r, nvt)",
+        "Current of a diode behind a resistance r, from its current i without one (Lambert's W, within 2 %)",
+        """
+        x = abs(i) * r / nvt + 1e-6
+        w = ln(1 + x)
+        y = i * w / x * (1 - ln(1 + w) / (2 + w))
+        """,
+    ),
+    function(
+        "multiplication(v, bv, n)",
+        "Avalanche factor xi / (1 - xi), with xi = (v / bv)^n held below 0.98",
+        """
+        xi = 0.98 * tanh(min(ramp(v, 0.05) / bv + 1e-6, 10) ** n / 0.98)
+        y = xi / (1 - xi)
+        """,
+    ),
+    function(
+        "forward(i)",
+        "The positive part of a current. Multiplying a negative one would give an off transistor a false solution",
+        "y = 0.5 * (i + sqrt(i * i + 1e-30))",
+    ),
+    function(
+        "dip(v, width)",
+        "Charge of a unit capacitance that sets in as (1 + tanh(v / width)) / 2: Grossman's equation 43",
+        "y = 0.5 * (v + abs(v) + width * ln(1 + exp(-2 * abs(v) / width)))",
+    ),
+    function(
+        "depletion(v, vj, m, fc)",
+        "Depletion charge per unit of zero-bias capacitance; the capacitance is linear above fc * vj",
+        """
+        over = ramp(v - fc * vj, 0.04)
+        below = vj * (1 - (1 - (v - over) / vj) ** (1 - m)) / (1 - m)
+        y = below + over * (1 - fc + 0.5 * m * min(abs(over), 3) / vj) * (1 - fc) ** (-1 - m)
+        """,
+    ),
+    function(
+        "depleted(v, vj, m, fc, vpt, apt)",
+        "The same for a layer that is fully depleted at -vpt, beyond which the capacitance is constant",
+        """
+        beyond = dip(-vpt - v, apt * (vpt + 0.5))
+        y = depletion(v + beyond, vj, m, fc) - beyond * (1 + vpt / vj) ** (-m)
+        """,
+    ),
+)
+
+_TEMPERATURE = stage(
+    "Temperature",
+    """
+    tdev = min(max(tamb + vdt, 100), 900)  # bounded, so that runaway cannot overflow
+    lnrt = ln(tdev / tref)
+    cooling = tref / tdev
+    leaking = 1 - max(cooling, tref / 550)  # leakage stops growing at 550 K, or it could latch the transistor hot
+    vt0 = kb * tref / qe
+    warmer = tdev - tref
+    re_t = re * exp(xre * lnrt)
+    rbx_t = rbx * exp(xrbx * lnrt)
+    rcx_t = rcx * exp(xrcx * lnrt)
+    rth_t = rth * (0.5 * (tamb + tdev) / tref) ** xrth  # at the mean temperature of the heat's path
+    slowing = exp(xtf * lnrt)
+    shift_e = exp((1 - (ea + 0.08) / vje) * lnrt)  # built-in potentials fall as the band gap dictates
+    shift_c = exp((1 - (ea + 0.08) / vjc) * lnrt)
+    """,
+)
+
+
+def _depletion(voltage: str, junction: str, shift: str, limit: str) -> str:
+    """Formula for a junction's charge. Scaling the voltage by the potential's shift scales the whole curve."""
+    shape = f"{voltage} / {shift}, vj{junction}, mj{junction}, {limit}"
+    curve = f"depleted({shape}, vpt{junction}, apt) if vpt{junction} > 0 else depletion({shape})"
+    return f"{shift} ** (1 - mj{junction}) * ({curve})"
+
+
+def _diode(tag: str, voltage: str) -> str:
+    """Lines for one diode of Table I: Is(T) = Is * exp(Ts / Tnom - Ts / T), with its own n(T)."""
+    ideal = tag in ("eh", "ch", "sc")
+    n = f"n{tag}" if ideal else f"n{tag}_t"
+    lines = [] if ideal else [f"{n} = n{tag} * max(1 + warmer * (a{tag} + b{tag} * warmer), 0.2)"]
+    warming = "(1 - cooling)" if voltage.startswith("vbe") else "leaking"
+    lines.append(f"lg{tag} = ln(is{tag}) + e{tag} / (n{tag} * vt0) * {warming} if is{tag} > 0 else 0")
+    current = f"expl(lg{tag} + {voltage} * cooling / ({n} * vt0)) - expl(lg{tag}) if is{tag} > 0 else 0"
+    if tag not in LIMITED_DIODES:
+        return "\n".join([*lines, f"i{tag} = {current}"])
+    limit = f"limited(i{tag}0, r{tag}, n{tag} * vt0 * tdev / tref) if is{tag} * r{tag} > 0 else i{tag}0"
+    return "\n".join([*lines, f"i{tag}0 = {current}", f"i{tag} = {limit}"])
+
+
+_DEPLETION = stage(
+    "Depletion charges, per unit of zero-bias capacitance",
+    f"""
+    qje = {_depletion("vbei", "e", "shift_e", "fe")}
+    qjex = {_depletion("vbex", "e", "shift_e", "fe")}
+    qjc = {_depletion("vbci", "c", "shift_c", "fc")}
+    qjcx = {_depletion("vbcx", "cx", "shift_c", "fc")}
+    qjs = depletion(vsc, vjs, mjs, fc)
+    """,
+)
+_TRANSPORT = stage(
+    "Transport: node xf carries the injected current itf, in mA, which solves itf * qb(itf) = ifw",
+    """
+    lgf = ln(is) + (xis * lnrt + ea / vt0 * (1 - cooling)) / nf
+    lgr = lgf + ln(isrr) + dear / vt0 * (1 - cooling)
+    ifw = expl(lgf + vbei * cooling / (nf * vt0)) - expl(lgf)
+    irv = expl(lgr + vbci * cooling / (nr * vt0)) - expl(lgr)
+    itf = 1e-3 * vxf
+    size = min(sqrt(itf * itf + 1e-24), 20)
+    vceff = min(ramp(vbei - vbci - vces, 0.05), 1e3) + 1e-4
+    ohmic = vceff / rci0
+    saturated = ik * (1 + vceff / vjk)
+    ick = ohmic * saturated / sqrt(ohmic * ohmic + saturated * saturated) * exp(xik * lnrt)  # critical current
+    excess = size - abs(ick)
+    width = ahc * size / ((sqrt(excess * excess + ahc * size * size) - excess) * (1 + sqrt(1 + ahc)))
+    ihc = itf * width * width  # the current, weighted by how far the base has pushed out
+    q1 = min(ramp(1 + (qje / ver if ver > 0 else 0) + (qjc / vef if vef > 0 else 0), 0.02), 100)
+    qb = abs(q1) + (size / ikf * exp(-xikf * lnrt) if ikf > 0 else 0) + (abs(ihc) / ikh if ikh > 0 else 0)
+        + (sqrt(abs(irv) / ikr + 0.25) - 0.5 if ikr > 0 else 0)
+    itr = irv / qb
+    """,
+)
+_DELAY = stage(
+    "Transit: nodes x1 and x2 delay the collected current by the mean and spread of Grossman's equation 9",
+    """
+    chi = fov * rov / (fov * rov + 1 - fov)  # share of the collector crossed in overshoot
+    zeta = 0.5 * (1 - chi + fov)
+    spread = tc * tc * ((chi * fov * fov + (1 - chi) * (1 + fov + fov * fov)) / 3 - zeta * zeta)
+    transit = tb + zeta * tc
+    lag = 0.5 * (transit - spread / transit) if tb + tc > 0 else 0
+    icc = 1e-3 * vx2
+    """,
+)
+_DIODES = Stage(
+    "Recombination and hole currents",
+    definitions(
+        "\n".join(
+            [_diode(tag, "vbei") for tag in ("eh", "er", "edl")]
+            + [_diode("ep", "vbex")]
+            + [_diode(tag, "vbci") for tag in ("ch", "cr", "cdl")]
+            + [_diode("cp", "vbcx"), _diode("sc", "vsc")]
+        )
+    ),
+)
+_CURRENTS = stage(
+    "Branch currents",
+    """
+    mca = multiplication(vca - vbci, bvcbo * (1 + abv * warmer) + vca, nca * (1 + anca * warmer)) if bvcbo > 0 else 0
+    mea = multiplication(-vbei, bvebo * (1 + abv * warmer), nea) if bvebo > 0 else 0
+    iav = mca * forward(icc) / (1 + (size / ica if ica > 0 else 0))
+    iave = mea * forward(itr) if bvebo > 0 else 0
+    ibe = ieh + ier + iedl + (itf / bf * exp(-xbf * lnrt) if bf > 0 else 0) + kbh * ihc
+    ibc = ich + icr + icdl + (itr / br if br > 0 else 0)
+    gbi = (1 + (size / irb if irb > 0 else 0)) / rbi * exp(-xrbi * lnrt)
+    power = vbe * i_b + vce * i_c + vsc * isc
+    """,
+)
+_CHARGES = stage(
+    "Stored charges",
+    """
+    qer = cer * dip(vbei - vcer, vje / ker)
+    qcr = ccr * dip(vbci - vccr, vjc / kcr)
+    qhc = slowing * thc * ihc
+    qf = slowing * itf * (tf * (1 - ktf * tanh(vbci)) + te * size / (size + abs(ick)))
+    modulation = kvm * itf / (size + ivm)  # lowers Cbc and the collector delay together
+    qbe = xje * cje * qje + qer + qf + (1 - fhc) * qhc
+    qbc = cjc * (qjc - modulation * (qjc - vvm)) + qcr + fhc * qhc + tr * itr + tch * ich
+    """,
+)
+
+EQUATIONS = Equations(
+    nodes={"bx": "b", "bi": "b", "ei": "e", "cx": "c", "si": "s", "xf": "0", "x1": "0", "x2": "0", "dt": "0"},
+    probes=parasitics.PROBES
+    | {"vbei": ("bi", "ei"), "vbex": ("bx", "ei"), "vbci": ("bi", "cx"), "vbcx": ("bx", "cx"), "vsc": ("si", "cx")}
+    | {"vrbi": ("bx", "bi"), "vre": ("e", "ei")}
+    | {"vxf": ("xf", "0"), "vx1": ("x1", "0"), "vx2": ("x2", "0"), "vdt": ("dt", "0")},
+    junctions=("vbei", "vbex", "vbci", "vbcx"),
+    functions=_FUNCTIONS,
+    stages=(_TEMPERATURE, _DEPLETION, _TRANSPORT, _DELAY, _DIODES, _CURRENTS, _CHARGES),
+    branches=(
+        # The emitter injects itf at once and the collector receives icc later; the base holds the difference.
+        branch("bi", "ei", "ibe + itf - itr - iave + gmin * vbei", "qbe"),
+        branch("bi", "cx", "ibc + itr - icc - iav + gmin * vbci", "qbc"),
+        branch("bx", "ei", "iep", "(1 - xje) * cje * qjex"),
+        branch("bx", "cx", "icp", "cjcx * qjcx"),
+        branch("si", "cx", "isc", "cjs * qjs"),
+        branch("bx", "bi", "gbi * vrbi", "cbi * vrbi"),
+        branch("e", "ei", charge="cec * vre"),
+        branch("xf", "0", "itf * qb - ifw"),
+        branch("x1", "0", "icc - itf", "1e-3 * slowing * transit * vx1"),
+        branch("x2", "0", "icc - 1e-3 * vx1", "1e-3 * slowing * lag * vx2"),
+        branch("dt", "0", "vdt / rth_t - selft * power if rth > 0 else vdt", "cth * vdt"),
+        *parasitics.BRANCHES,
+    ),
+    leads=parasitics.leads("rbx_t", "rcx_t", "re_t"),
+    in_place=(
+        *("tdev", "lnrt", "cooling", "leaking", "warmer", "slowing", "size", "excess", "qb"),
+        *("re_t", "rbx_t", "rcx_t", "gbi"),  # an estimate of a resistance can be negative
+        *(definition.name for definition in (*_TRANSPORT.body, *_DIODES.body) if definition.name.startswith("lg")),
+    ),
+    fractions=("width",),
+    noise=(
+        Noise("collector shot", "cx", "ei", parse("2 * qe * (abs(itf) + abs(itr))")),
+        Noise("base-emitter shot", "bi", "ei", parse("2 * qe * abs(ibe)")),
+        Noise("emitter perimeter shot", "bx", "ei", parse("2 * qe * abs(iep)")),
+        Noise("base-collector shot", "bi", "cx", parse("2 * qe * (abs(ibc) + abs(iav))")),
+        Noise("collector perimeter shot", "bx", "cx", parse("2 * qe * abs(icp)")),
+        Noise("substrate shot", "si", "cx", parse("2 * qe * abs(isc)")),
+        Noise("flicker", "bi", "ei", parse("kf * (abs(ibe + iep) + 1e-30) ** af"), "ffe"),
+        Noise("rbi thermal", "bx", "bi", parse("4 * kb * tdev * gbi")),
+        Noise("rbx thermal", "b", "bx", parse("4 * kb * tdev / rbx_t")),
+        Noise("rcx thermal", "c", "cx", parse("4 * kb * tdev / rcx_t")),
+        Noise("re thermal", "e", "ei", parse("4 * kb * tdev / re_t")),
+        Noise("rsub thermal", "s", "si", parse("4 * kb * tamb / rsub")),
+    ),
+)
+MODEL = Model(
+    "hbt",
+    "Verilog-A HBT with self-heating and transit delay",
+    TABLE,
+    EQUATIONS,
+    EFFECTS,
+    "nf * vt * ln(ic / is + 1)",
+    QUANTITIES,
+)

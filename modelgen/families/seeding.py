@@ -1,0 +1,62 @@
+"""What a family's starting values are made from, and what they consist of.
+
+An effect starts weak but present, so that the fit can see it; one that the data does not support is switched off
+afterwards. Values are those of the whole test structure.
+"""
+
+import math
+from collections.abc import Mapping, Set
+from dataclasses import dataclass, field, replace
+
+from modelgen.formulas import parasitics
+from modelgen.formulas.materials import Material
+from modelgen.formulas.parameter import Needs
+from modelgen.measurements.dataset import BiasRange
+
+STORAGE_OVER_TRANSIT = 5.0  # tuned on npn13g2_T03 less its saturated S-parameters; 4 to 9 % in S for nearby values
+
+
+@dataclass(frozen=True)
+class DirectValues:
+    """What the direct steps found."""
+
+    values: Mapping[str, float]  # in the parameters of `registry.DIRECT_CARD`, with priors where no step ran
+    measured: Set[str]  # those that a step gave
+    equal_charge: Mapping[str, float]  # cjc, vjc, mjc and cbco of one junction that moves the measured charge
+    material: Material
+    bias_range: BiasRange
+    vt: float
+    top_current: float  # the highest collector current in range
+    needs: Set[Needs]  # the measurements that are present
+    knee_only: bool  # nothing but the DC knee shows saturation
+
+
+@dataclass(frozen=True)
+class Seed:
+    values: dict[str, float]
+    measured: Set[str]  # those that a direct step gave
+    kept: frozenset[str] = frozenset()  # those that the joint fit of a single size must leave as they are
+    second_try: dict[str, float] = field(default_factory=dict)  # other values, for when the first fit DC badly
+    assumed: Mapping[str, str] = field(default_factory=dict)  # those that no data shows, each with what it would need
+
+
+def renamed(direct: DirectValues, names: dict[str, str], same: str) -> Seed:
+    """Carry values over: `names` maps the family's to the direct card's, and those in `same` keep their name."""
+    names = names | {name: name for name in (*same.split(), *parasitics.NAMES)}
+    values = {new: direct.values[old] for new, old in names.items()}
+    return Seed(values, {new for new, old in names.items() if old in direct.measured})
+
+
+def leakage(direct: DirectValues, saturation: str, ideality: float, ideal: str, ideal_n: str) -> float:
+    """Return a step's non-ideal saturation current, or one that is a tenth of the ideal at the range's low end."""
+    card, voltage = direct.values, direct.bias_range.vbe[0] / direct.vt
+    return card[saturation] or 0.1 * card[ideal] * math.exp(voltage / card[ideal_n] - voltage / ideality)
+
+
+def with_assumed_storage(seed: Seed, direct: DirectValues, reverse_transit: str) -> Seed:
+    """Hold the reverse transit time where no data shows it: a fit would drop it or drive it anywhere."""
+    if not direct.knee_only:
+        return seed
+    values = seed.values | {reverse_transit: STORAGE_OVER_TRANSIT * direct.values["tf"]}
+    lacking = {reverse_transit: "needs S-parameters at high current and the lowest valid Vce"}
+    return replace(seed, values=values, assumed={**seed.assumed, **lacking})

@@ -1,0 +1,26 @@
+"""The readings of a CV meter, which support the fit and have a check in place of a figure."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from modelgen.figures.figure import Comparison, Solution
+from modelgen.measurements.capacitance import METER_FREQUENCY
+from modelgen.physics import Floats, Indices
+
+
+@dataclass(frozen=True)
+class CapacitanceTarget:
+    points: Indices
+    entries: Floats  # (N, 2, 2): the sum of Y's entries with these factors is the junction's admittance
+    measured: Floats
+
+    @property
+    def groups(self) -> NDArray[np.str_]:
+        return np.full(len(self.points), "cv")
+
+    def compare(self, solution: Solution) -> Comparison:
+        meter = self.entries / (2 * np.pi * METER_FREQUENCY * self.measured[:, None, None])
+        ratio = (meter * solution.y[self.points, -1].imag).sum(axis=(1, 2))
+        return ratio - 1, lambda slopes: (meter[..., None] * slopes.y[self.points, -1].imag).sum(axis=(1, 2))

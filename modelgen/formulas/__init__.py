@@ -1,0 +1,1 @@
+"""The formula language, parameter rows and stored values. Nothing here knows a model."""

@@ -1,0 +1,1 @@
+"""Faults in the measurements, and what is missing from them."""

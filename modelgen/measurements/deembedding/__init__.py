@@ -1,0 +1,1 @@
+"""Remove pads and leads from raw S-parameters."""

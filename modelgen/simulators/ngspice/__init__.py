@@ -1,0 +1,1 @@
+"""ngspice through PySpice, with the work-arounds that its releases need."""

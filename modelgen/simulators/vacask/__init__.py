@@ -1,0 +1,1 @@
+"""OpenVAF and VACASK, for Verilog-A modules."""

@@ -1,0 +1,1 @@
+"""A device's parameter set: its file, and the figures of merit that follow from it."""

@@ -1,0 +1,1 @@
+"""Whether the engine and the simulators agree on one model."""

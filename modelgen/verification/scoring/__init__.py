@@ -1,0 +1,1 @@
+"""A subcircuit's errors against the measurements."""
