@@ -12,6 +12,7 @@ import argparse
 import tempfile
 import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -22,13 +23,14 @@ from modelgen.extraction.assemble import assemble
 from modelgen.extraction.fit.joint_fit import JointFit
 from modelgen.extraction.fit.model_fit import structures
 from modelgen.extraction.fit.observations import Observations
-from modelgen.extraction.fit.optimizer import Evaluation, Objective, minimise
+from modelgen.extraction.fit.optimizer import Evaluation, Linearisation, Objective, minimise
 from modelgen.extraction.fit.problem import Problem
-from modelgen.extraction.fit.residuals import Residuals, frequencies
+from modelgen.extraction.fit.residuals import Residuals
 from modelgen.extraction.fit.start import start_fit
 from modelgen.extraction.fit.variables import Variables
 from modelgen.extraction.plan import Plan
 from modelgen.families.registry import FAMILIES
+from modelgen.figures.figure import Solution
 from modelgen.formulas.values import ModelValues, Origin, Value
 from modelgen.physics import ZERO_CELSIUS
 from modelgen.pipeline.choices import Choices
@@ -42,7 +44,7 @@ VECTORS = ("i(vb0)", "i(vb1)", "i(vc0)", "i(vc1)")
 
 def simulate(path: Path, seen: Observations, tnom: float) -> tuple[np.ndarray, np.ndarray] | None:
     """Return what the engine returns: Vbe, Ib and Ic at every bias, and Y at the first ones."""
-    biases, hertz = seen.biases, frequencies(seen)
+    biases, hertz = seen.biases, seen.frequency
     head = ["fit", ngspice.include(path), f".temp {tnom - ZERO_CELSIUS}", ".options reltol=1e-5"]
     terminals = np.zeros((len(biases), 3))
     for drive, source in enumerate(("vb b 0 0", "ib 0 b 0")):
@@ -80,15 +82,16 @@ def usual_objective(plan: Plan, fit: JointFit, variables: Variables, seen: Obser
         values = {name: Value(value, Origin.FITTED) for name, value in (fit.values | variables.values(z)).items()}
         (folder / "dut.lib").write_text(library(replace(empty, models={"vbic": ModelValues(values)})))
         simulated = simulate(folder / "dut.lib", seen, plan.tnom)
-        return simulated and Residuals(seen, *simulated).vector
+        return simulated and Residuals(seen, Solution(*simulated), np.ones(len(seen.biases), dtype=bool)).vector
 
     def objective(z: np.ndarray) -> Evaluation | None:
         here = residuals(z)
 
-        def jacobian() -> np.ndarray:
-            return np.column_stack([(residuals(z + STEP * unit) - here) / STEP for unit in np.eye(len(z))])
+        def linearise() -> Linearisation:
+            columns = [(residuals(z + STEP * unit) - here) / STEP for unit in np.eye(len(z))]
+            return Linearisation(np.column_stack(columns), objective)
 
-        return None if here is None else Evaluation(here, jacobian)
+        return None if here is None else Evaluation(here, linearise)
 
     return objective
 
@@ -97,21 +100,21 @@ def seconds_per_iteration(objective: Objective, variables: Variables, start: np.
     """Time from one Jacobian to the next, which leaves out each side's set-up."""
     marks = []
 
-    def timed(z: np.ndarray) -> Evaluation | None:
+    def timed(objective: Objective, z: np.ndarray) -> Evaluation | None:
         point = objective(z)
 
-        def jacobian() -> np.ndarray:
+        def linearise() -> Linearisation:
             if len(marks) == iterations + 1:
                 raise StopIteration
-            matrix = point.jacobian()
+            linear = point.linearise()
             marks.append(time.perf_counter())
             print(f"  cost {point.residuals @ point.residuals:.4g}", flush=True)
-            return matrix
+            return Linearisation(linear.jacobian, partial(timed, linear.objective))
 
-        return point and Evaluation(point.residuals, jacobian)
+        return point and Evaluation(point.residuals, linearise)
 
     try:
-        minimise(timed, 800, start, (variables.lower, variables.upper), iterations)
+        minimise(partial(timed, objective), 800, start, (variables.lower, variables.upper), iterations)
     except StopIteration:
         print("  stopped")
     return float(np.mean(np.diff(marks)))
@@ -124,12 +127,12 @@ def main() -> None:
     parser.add_argument("--vce", type=float, nargs=2)
     arguments = parser.parse_args()
     plan = plan_for(load_recipe(arguments.folder), Choices("dut", ["vbic"], arguments.vbe, arguments.vce))
-    model = FAMILIES["vbic"].model
-    fit, [structure] = start_fit(plan, model)[0][0], structures(plan, model, None, rf=True)
+    family = FAMILIES["vbic"]
+    fit, [structure] = start_fit(plan, family).fits[0], structures(plan, family, None, rf=True)
     variables = Variables(fit.free, fit.prior)
     start, seen = variables.at(fit.values), structure.seen
-    print(f"{len(start)} parameters, {len(seen.biases)} biases, {len(frequencies(seen))} of them with S-parameters")
-    engine = Problem(model, [structure], plan.tnom, fit.values, variables, variables.names)
+    print(f"{len(start)} parameters, {len(seen.biases)} biases, {len(seen.frequency)} of them with S-parameters")
+    engine = Problem(family.model, [structure], plan.tnom, fit.values, variables, variables.names)
     ours = seconds_per_iteration(engine, variables, start, 10)
     with tempfile.TemporaryDirectory() as scratch:
         usual = seconds_per_iteration(usual_objective(plan, fit, variables, seen, Path(scratch)), variables, start, 2)

@@ -20,7 +20,8 @@ class CapacitanceTarget:
     def groups(self) -> NDArray[np.str_]:
         return np.full(len(self.points), "cv")
 
-    def compare(self, solution: Solution) -> Comparison:
+    def compare(self, solution: Solution, weight: Floats) -> Comparison:
         meter = self.entries / (2 * np.pi * METER_FREQUENCY * self.measured[:, None, None])
         ratio = (meter * solution.y[self.points, -1].imag).sum(axis=(1, 2))
-        return ratio - 1, lambda slopes: (meter[..., None] * slopes.y[self.points, -1].imag).sum(axis=(1, 2))
+        weighted = (weight[:, None, None] * meter)[..., None]
+        return weight * (ratio - 1), lambda slopes: (weighted * slopes.y[self.points, -1].imag).sum(axis=(1, 2))

@@ -75,20 +75,20 @@ class CutoffTarget:
     quantity: Cutoff
     points: Indices
     gain: Floats  # the measured value over that frequency
-    weight: Floats
+    members: Floats  # how many measured biases each one stands for
 
     @property
     def groups(self) -> NDArray[np.str_]:
         return np.full(len(self.points), self.group)
 
-    def compare(self, solution: Solution) -> Comparison:
-        y = solution.y[self.points, -1]
+    def compare(self, solution: Solution, weight: Floats) -> Comparison:
+        y, weight = solution.y[self.points, -1], weight * np.sqrt(self.members)
         error = np.log(self.quantity.gain(y) / self.gain)
         error, slope = soften(error, GENTLE) if self.quantity.gentle else (error, np.ones(len(error)))
 
         def rows(slopes: Slopes) -> Floats:
             change = slopes.y[self.points, -1].reshape(len(y), 4, -1).swapaxes(0, 1)
             relative = self.quantity.relative_slope(y.reshape(-1, 4, 1).swapaxes(0, 1), change)
-            return (self.weight * slope)[:, None] * relative
+            return (weight * slope)[:, None] * relative
 
-        return self.weight * error, rows
+        return weight * error, rows

@@ -78,7 +78,8 @@ class Target(Protocol):
     def groups(self) -> NDArray[np.str_]:
         """The figure, or the supporting group, of each residual."""
 
-    def compare(self, solution: Solution) -> Comparison: ...
+    def compare(self, solution: Solution, weight: Floats) -> Comparison:
+        """Return the residuals, each times its `weight`."""
 
 
 def soften(error: Floats, width: Floats | float) -> tuple[Floats, Floats]:

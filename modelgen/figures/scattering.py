@@ -29,7 +29,8 @@ class ScatteringTarget:
     """The S-parameters of the first N biases, at all but their last frequency."""
 
     s: Complexes  # (N, F, 2, 2)
-    weight: Floats  # (N, F, 2, 2)
+    scale: Floats  # (N, F, 2, 2)
+    members: Floats  # (N,): how many measured biases each one stands for
     group: NDArray[np.str_]  # (N,)
 
     @property
@@ -40,11 +41,12 @@ class ScatteringTarget:
     def groups(self) -> NDArray[np.str_]:
         return self.group[self.points]
 
-    def compare(self, solution: Solution) -> Comparison:
-        error = (y_to_s(solution.y[: len(self.s), :-1]) - self.s) * self.weight
+    def compare(self, solution: Solution, weight: Floats) -> Comparison:
+        factor = weight[: self.s.size].reshape(self.s.shape) * np.sqrt(self.members)[:, None, None, None] / self.scale
+        error = (y_to_s(solution.y[: len(self.s), :-1]) - self.s) * factor
 
         def rows(slopes: Slopes) -> Floats:
-            to_s = (-2 * Z0 * self.weight).astype(np.float32)
+            to_s = (-2 * Z0 * factor).astype(np.float32)
             change = (to_s[..., None] * slopes.y[: len(self.s), :-1]).reshape(-1, slopes.y.shape[-1])
             return np.concatenate([change.real, change.imag])
 

@@ -38,12 +38,12 @@ class TerminalTarget:
     width: Floats
     groups: NDArray[np.str_]
 
-    def compare(self, solution: Solution) -> Comparison:
+    def compare(self, solution: Solution, weight: Floats) -> Comparison:
         simulated, voltage = self._pick(solution.terminals), self.column == VBE
         relative = np.arcsinh(simulated / self.floor) - np.arcsinh(self.measured / self.floor)
         error, slope = soften(np.where(voltage, simulated - self.measured, relative), self.width)
-        slope *= np.where(voltage, 1.0, 1 / np.hypot(simulated, self.floor))
-        return error, lambda slopes: slope[:, None].astype(np.float32) * self._pick(slopes.terminals)
+        slope = weight * slope * np.where(voltage, 1.0, 1 / np.hypot(simulated, self.floor))
+        return weight * error, lambda slopes: slope[:, None].astype(np.float32) * self._pick(slopes.terminals)
 
     def _pick(self, terminals: Floats) -> Floats:
         with_emitter = np.concatenate([terminals, -terminals[:, 1:2] - terminals[:, 2:3]], axis=1)

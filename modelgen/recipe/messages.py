@@ -9,6 +9,7 @@ from typing import Any, get_args
 from pydantic import ValidationError
 
 from modelgen.errors import InputError
+from modelgen.figures.catalogue import FIGURES
 from modelgen.recipe.schema import BadValue, Recipe, Table, UnknownKey
 
 Keys = tuple[str | int, ...]
@@ -62,7 +63,7 @@ def explain(failure: ValidationError, document: dict[str, Any], text: str, path:
 
 def _named(keys: Keys) -> Keys:
     names = tuple(key for key in keys if isinstance(key, str))
-    return names[:2] if names[:1] == ("parameters",) else names
+    return names[:1] if names[:1] == ("parameters",) else names
 
 
 def _keys_in(document: Any, location: Keys) -> Keys:
@@ -94,7 +95,7 @@ def _unknown(keys: Keys, choices: list[str]) -> str:
     key, table = str(keys[-1]), ".".join(part for part in keys[:-1] if isinstance(part, str))
     spelling = {choice.lower(): choice for choice in choices}
     near = get_close_matches(key.lower(), spelling, n=1, cutoff=0.45)
-    homes = [at for at, names in _tables().items() if key in names]
+    homes = [at for at, names in (_tables() | {("limits",): list(FIGURES)}).items() if key in names]
     if homes:
         places = [f"under {_heading(at)}" if at else "at the top, before any [table]" for at in homes[:2]]
         advice = f"it belongs {' or '.join(places)}"

@@ -11,6 +11,7 @@ from parameter_names import TABLES, VBIC_1_1_5
 
 from modelgen.emit.corners import sections
 from modelgen.emit.dialects import limitations, model_files
+from modelgen.families.registry import FAMILIES
 from modelgen.files import write_files
 from modelgen.formulas.statistics import moved
 from modelgen.measurements.dataset import Geometry
@@ -184,10 +185,10 @@ def test_corners_move_the_values(scalable, dialect):
     assert len(fixed) == 5
     for section in fixed:
         for model, kind, keys in (("vbic", "vbic", ("is", "ibei", "tf")), ("hbt", "module", ("is", "bf", "tb"))):
-            expected = moved(model, parameters.models[model].values, section.factors.get(model, {}))
+            expected = moved(FAMILIES[model].model, parameters.models[model].values, section.factors.get(model, {}))
             card = lower(only_part(read(folder, dialect, model, section.name).flatten(f"dut_{model}"), kind).card)
             assert [card[key] for key in keys] == close([expected[key] for key in keys])
-        expected = moved("macro", parameters.models["macro"].values, section.factors.get("macro", {}))
+        expected = moved(FAMILIES["macro"].model, parameters.models["macro"].values, section.factors.get("macro", {}))
         parts = read(folder, dialect, "macro", section.name).flatten("dut_macro")
         assert [lower(p.card)["is"] for p in parts if p.kind == "bjt"] == close([expected["is"], expected["isr"]])
 

@@ -10,7 +10,7 @@ from modelgen.errors import InputError
 from modelgen.example.measure import measure, simulate_measurements
 from modelgen.extraction.assemble import assemble
 from modelgen.extraction.fit.model_fit import fit_model, structures
-from modelgen.extraction.fit.optimizer import Evaluation, minimise
+from modelgen.extraction.fit.optimizer import Evaluation, Linearisation, minimise
 from modelgen.extraction.fit.problem import Problem
 from modelgen.extraction.fit.variables import Variables
 from modelgen.extraction.plan import make_plan
@@ -52,7 +52,8 @@ def scalable(parameters, sizing, **shares):
 def test_the_optimizer_reaches_rosenbrocks_minimum_and_respects_bounds():
     def objective(z):
         x, y = z
-        return Evaluation(np.array([10 * (y - x * x), 1 - x]), lambda: np.array([[-20 * x, 10], [-1, 0]]))
+        slopes = np.array([[-20 * x, 10], [-1, 0]])
+        return Evaluation(np.array([10 * (y - x * x), 1 - x]), lambda: Linearisation(slopes, objective))
 
     start, wide = np.array([-1.2, 1.0]), np.full(2, 5.0)
     np.testing.assert_allclose(minimise(objective, 100, start, (-wide, wide), 200, 1e-9).z, 1, atol=1e-4)
@@ -73,10 +74,13 @@ def test_the_jacobian_is_the_slope_of_the_residuals(name):
         if r.fit[0] < values[r.name] < r.fit[1] and values[r.name]
     ]
     variables = Variables(rows, values)
-    problem = Problem(model, structures(plan, model, None, rf=True), device.tnom, values, variables, variables.names)
+    problem = Problem(
+        model, structures(plan, FAMILIES[model.name], None, rf=True), device.tnom, values, variables, variables.names
+    )
     random = np.random.default_rng(0)
     z = 1e-3 * random.standard_normal(len(rows))
-    jacobian = problem(z).jacobian()
+    linear = problem(z).linearise()
+    jacobian, problem = linear.jacobian, linear.objective
     for direction in 1e-5 * random.standard_normal((3, len(rows))):
         slope = (problem(z + direction).residuals - problem(z - direction).residuals) / 2
         assert np.linalg.norm(jacobian @ direction - slope) < 2e-3 * np.linalg.norm(slope)

@@ -16,7 +16,7 @@ from modelgen.figures.catalogue import FIGURES
 from modelgen.measurements.dataset import Geometry, ProbeResistance
 from modelgen.recipe.loading import load_datasets, load_recipe, model_name, parse_recipe
 from modelgen.recipe.names import check_name, name_from
-from modelgen.recipe.schema import Bounds, FigureLimits
+from modelgen.recipe.schema import Bounds
 
 GUMMEL = csv("Vbe,Vce,Ib,Ic", *gummel())
 FULL = """name = "q1"
@@ -60,7 +60,7 @@ def test_values_reach_the_datasets(tmp_path, monkeypatch):
         (233.15, 358.15),
         tmp_path / "dies.csv",
     )
-    assert recipe.parameters.of("vbic") == {"re": 2.0, "rth": Bounds(min=100, max=900), "ea": "fit"}
+    assert recipe.parameters["vbic"] == {"re": 2.0, "rth": Bounds(min=100, max=900), "ea": "fit"}
     assert (recipe.limits.of("vbic"), recipe.limits.of("hbt")) == ({"ft": 4, "fmax": 9}, {"ft": 3, "fmax": 9})
     first, second = load_datasets(recipe)
     assert [sweep.source for sweep in first.sweeps] == ["a/g.csv", "b/g.csv"]
@@ -85,7 +85,8 @@ def test_a_recipe_in_a_folder_is_used_only_when_named(tmp_path):
 
 
 def test_every_figure_can_be_limited():
-    assert tuple(FigureLimits.model_fields) == FIGURES
+    for figure in FIGURES:
+        assert parse_recipe(f"[limits]\n{figure} = 3\nvbic.{figure} = 2").limits.of("vbic") == {figure: 2}
 
 
 @pytest.mark.parametrize(

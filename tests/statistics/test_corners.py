@@ -52,9 +52,10 @@ def with_values(parameters, model, values):
 
 
 def test_every_member_is_a_parameter_that_is_fitted_as_a_logarithm():
-    for name, model in FAMILIES.items():
-        for quantity in QUANTITIES.values():
-            for word in quantity.members.get(name, "").split():
+    for model in (family.model for family in FAMILIES.values()):
+        assert model.quantities.keys() <= QUANTITIES.keys()
+        for members in model.quantities.values():
+            for word in members.split():
                 assert all(model.parameters[part].logarithmic for part in word.lstrip("/").split(":"))
 
 
@@ -64,12 +65,14 @@ def test_a_quantity_moves_the_figure_that_it_is_named_after(model):
     typical = figures_of_merit(DEVICE, model, at)
 
     def after(quantity):
-        return figures_of_merit(with_values(DEVICE, model, moved(model, values, {quantity: 1.1})), model, at)
+        return figures_of_merit(
+            with_values(DEVICE, model, moved(FAMILIES[model].model, values, {quantity: 1.1})), model, at
+        )
 
     assert after("gain")["gain"] / typical["gain"] == pytest.approx(1.1, abs=0.002)
     assert after("cjc")["cbc"] / typical["cbc"] == pytest.approx(1.1, abs=0.002)
     assert after("is")["vbe"] - typical["vbe"] == pytest.approx(-1.021 * 0.0257 * np.log(1.1), abs=2e-4)
-    assert len(powers("leakage", model, values)) == 1
+    assert len(powers("leakage", FAMILIES[model].model, values)) == 1
 
 
 def test_figures_of_merit_match_the_published_device():

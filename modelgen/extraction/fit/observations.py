@@ -190,13 +190,13 @@ def _spectra(found: _Collector, dataset: Dataset, bias_range: BiasRange) -> None
 def _aim_at_spectra(found: _Collector, rows: list[_Spectrum]) -> None:
     group, members, frequency, s, scale, cutoffs = (np.array(column) for column in zip(*rows, strict=True))
     found.frequency += list(frequency)
-    found.targets.append(ScatteringTarget(s, np.sqrt(members)[:, None, None, None] / scale, group))
+    found.targets.append(ScatteringTarget(s, scale, members, group))
     found.counts.update({name: 4 * FREQUENCIES * round(members[group == name].sum()) for name in set(group)})
     judged = np.flatnonzero(np.isfinite(cutoffs[:, 0]))
     for figure in FIGURES.values():
         if isinstance(quantity := figure.quantity, Cutoff):
             gain = cutoffs[judged, quantity.index] / frequency[judged, -1]
-            found.targets.append(CutoffTarget(figure.name, quantity, judged, gain, np.sqrt(members[judged])))
+            found.targets.append(CutoffTarget(figure.name, quantity, judged, gain, members[judged]))
             found.counts[figure.name] = round(members[judged].sum())
 
 

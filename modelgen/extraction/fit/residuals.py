@@ -12,10 +12,12 @@ UNSOLVED_ERROR = 0.5  # what each residual of a point without a solution counts 
 class Residuals:
     def __init__(self, seen: Observations, solution: Solution, solved: Mask) -> None:
         self._groups, self._index = seen.grouping
-        self._weight = np.array([seen.weights[group] for group in self._groups])[self._index]
+        weight = np.array([seen.weights[group] for group in self._groups])[self._index]
+        weights = np.split(weight, np.cumsum([len(target.points) for target in seen.targets]))
         self._lost = ~solved[seen.points]
-        errors, self._slopes = zip(*(target.compare(solution) for target in seen.targets), strict=True)
-        self.vector: Floats = np.where(self._lost, UNSOLVED_ERROR, self._weight * np.concatenate(errors))
+        compared = [target.compare(solution, part) for target, part in zip(seen.targets, weights, strict=False)]
+        errors, self._slopes = zip(*compared, strict=True)
+        self.vector: Floats = np.where(self._lost, UNSOLVED_ERROR, np.concatenate(errors))
 
     def squares(self) -> dict[str, float]:
         """Return the sum of squared residuals of each group that has any."""
@@ -23,6 +25,5 @@ class Residuals:
 
     def jacobian(self, slopes: Slopes) -> Floats:
         matrix: Floats = np.concatenate([rows(slopes) for rows in self._slopes], dtype=np.float32)
-        matrix *= self._weight[:, None].astype(np.float32)
         matrix[self._lost | ~np.isfinite(matrix.sum(axis=1))] = 0.0
         return matrix
