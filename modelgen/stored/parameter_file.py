@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +13,10 @@ from modelgen.errors import InputError
 from modelgen.families.registry import FAMILIES
 from modelgen.formulas.geometry import DIMENSIONS, share_table
 from modelgen.formulas.materials import MATERIALS
+from modelgen.formulas.values import Origin, Value
 from modelgen.stored.parameter_set import ParameterSet
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MOST_BYTES = 20_000_000
 _ADAPTER = TypeAdapter(ParameterSet)
 
@@ -51,16 +53,33 @@ def read_parameters(path: Path | str) -> ParameterSet:
     version = document.get("format_version") if isinstance(document, dict) else None
     if version is None:
         raise InputError("not a parameter file of modelgen: it has no format_version", path)
-    if version != FORMAT_VERSION:
-        raise InputError(f"format version {version!r} is unknown; this modelgen reads version {FORMAT_VERSION}", path)
+    if version not in range(1, FORMAT_VERSION + 1):
+        raise InputError(f"format version {version!r} is unknown; this modelgen reads 1 to {FORMAT_VERSION}", path)
     try:
         parameters = _ADAPTER.validate_python(document)
     except ValidationError as error:
         first = error.errors()[0]
         raise InputError(f"{'.'.join(map(str, first['loc']))}: {first['msg'].lower()}", path) from None
+    if version < FORMAT_VERSION:
+        parameters = _with_newer_parameters(parameters)
     if (fault := _fault(parameters, document)) is not None:
         raise InputError(fault, path, _line_of(path, fault.partition(":")[0]))
     return parameters
+
+
+def _with_newer_parameters(parameters: ParameterSet) -> ParameterSet:
+    """Complete an older file from the tables. A parameter's default switches off whatever it added to its model."""
+    if parameters.sizing and not parameters.sizing.ranges.keys() <= set(DIMENSIONS):
+        return parameters  # damaged, and refused by name later
+    models = dict(parameters.models)
+    for name in models.keys() & FAMILIES.keys():
+        model, stored = FAMILIES[name].model, models[name].parameters
+        complete = {
+            row.name: Value(row.default, Origin.ASSUMED, note="not in the version 1 file that this was read from")
+            for row in (*model.table, *share_table(model, parameters.sizing))
+        }
+        models[name] = replace(models[name], parameters=complete | stored)
+    return replace(parameters, models=models)
 
 
 def _line_of(path: Path, dotted: str) -> int | None:

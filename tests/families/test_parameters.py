@@ -82,7 +82,7 @@ def test_a_parameter_file_round_trips(tmp_path):
 @pytest.mark.parametrize(
     ("edit", "cause"),
     [
-        (lambda d: d.update(format_version=2), "format version 2"),
+        (lambda d: d.update(format_version=3), "format version 3"),
         (lambda d: d.update(name="a\n.control"), "must be a letter"),
         (lambda d: d["models"]["vbic"]["parameters"].pop("re"), "re is missing"),
         (
