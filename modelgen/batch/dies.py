@@ -11,7 +11,7 @@ from typing import Any
 from modelgen.errors import InputError
 from modelgen.measurements.readers.discovery import OUTPUT_MARKS
 from modelgen.recipe.loading import USUAL_NAME
-from modelgen.recipe.schema import Recipe
+from modelgen.recipe.schema import FORMAT_VERSION, Recipe
 
 BUILDS = "builds"
 
@@ -91,8 +91,9 @@ def _toml(value: Any) -> str:
 
 def recipe_text(shared: Recipe, folder: Path) -> str:
     """Return the shared recipe with its paths pointing into one die's folder. Spreads are left to the final model."""
-    document = shared.model_dump(mode="json", exclude_defaults=True, exclude={"statistics", "data_root", "structure"})
-    lines = ["# The batch's shared recipe, applied to this die.", "format_version = 1"]
+    left_out = {"format_version", "statistics", "data_root", "structure"}
+    document = shared.model_dump(mode="json", exclude_defaults=True, exclude=left_out)
+    lines = ["# The batch's shared recipe, applied to this die.", f"format_version = {FORMAT_VERSION}"]
     lines += [f"{key} = {_toml(value)}" for key, value in document.items()]
     for structure in shared.structure:
         table = structure.model_dump(mode="json", exclude_defaults=True)

@@ -10,7 +10,8 @@ from pydantic import ValidationError
 
 from modelgen.errors import InputError
 from modelgen.figures.catalogue import FIGURES
-from modelgen.recipe.schema import BadValue, Recipe, Table, UnknownKey
+from modelgen.recipe.schema import FORMAT_VERSION, Recipe
+from modelgen.recipe.values import BadValue, Table, UnknownKey
 
 Keys = tuple[str | int, ...]
 KEY = r"""(?:[\w-]+|"(?:[^"\\]|\\.)*"|'[^']*')"""
@@ -54,7 +55,7 @@ def explain(failure: ValidationError, document: dict[str, Any], text: str, path:
     ):
         cause = f"{label}: {hint}"
     elif label == "format_version":
-        cause = f"format_version {error['input']!r} is not one that this modelgen reads (1); upgrade modelgen"
+        cause = f"format_version {error['input']!r} is not one of 1 to {FORMAT_VERSION}; upgrade modelgen"
     else:
         expected = EXPECTED.get(error["type"], error["msg"].replace("Input should be", "expected"))
         cause = f"{label} = {repr(error['input'])[:60]}: {expected}"

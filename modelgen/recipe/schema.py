@@ -1,15 +1,11 @@
 """The keys of a recipe. Temperatures are in Celsius, as in the file; everything else is SI."""
 
-import codecs
 import os
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Literal, Self
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
     Field,
     PrivateAttr,
     RootModel,
@@ -22,55 +18,29 @@ from modelgen.families.registry import FAMILIES
 from modelgen.figures.catalogue import FIGURES
 from modelgen.measurements.dataset import Geometry, Polarity, ProbeResistance
 from modelgen.measurements.options import Method, ReadOptions, Role
-from modelgen.measurements.readers.bias_text import compile_pattern
-from modelgen.measurements.readers.quantities import parse_heading
 from modelgen.physics import ZERO_CELSIUS
 from modelgen.recipe.names import RULE, is_name
+from modelgen.recipe.reading_keys import ReadingKeys
+from modelgen.recipe.values import (
+    AnyCase,
+    BadValue,
+    Celsius,
+    Count,
+    Length,
+    NotNegative,
+    Number,
+    OneOrMore,
+    PathText,
+    Positive,
+    Sides,
+    Span,
+    T,
+    Table,
+    UnknownKey,
+)
 
-T = TypeVar("T")
+FORMAT_VERSION = 2
 DATA_ROOT_VARIABLE = "MODELGEN_DATA"
-
-
-class UnknownKey(ValueError):
-    """Lets a table with free-form keys name the line and the nearest right key, as the others do."""
-
-    def __init__(self, keys: tuple[str, ...], choices: list[str]) -> None:
-        super().__init__(keys, choices)
-        self.keys, self.choices = keys, choices
-
-
-class BadValue(ValueError):
-    """A fault in one key that only its table can see."""
-
-    def __init__(self, keys: tuple[str | int, ...], cause: str) -> None:
-        super().__init__(cause)
-        self.keys = keys
-
-
-def _ascending(pair: tuple[T, T]) -> tuple[T, T]:
-    if pair[0] > pair[1]:  # type: ignore[operator]
-        raise ValueError(f"the lower end comes first: [{pair[1]}, {pair[0]}]")
-    return pair
-
-
-def _metres(value: float) -> float:
-    if value > 0.02:
-        raise ValueError(f"lengths are in metres; for {value:g} µm write {value:g}e-6")
-    return value
-
-
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-def _lower(value: Any) -> Any:
-    return value.strip().lower() if isinstance(value, str) else value
-
-
-def _path_text(text: str) -> str:
-    if not text or "\0" in text:
-        raise ValueError("this is not a path")
-    return text.replace("\\", "/")
 
 
 def _figures(table: dict[str, T]) -> dict[str, T]:
@@ -78,23 +48,6 @@ def _figures(table: dict[str, T]) -> dict[str, T]:
         if key not in FIGURES:
             raise UnknownKey((key,), list(FIGURES))
     return table
-
-
-Number = Annotated[float, Strict(), Field(allow_inf_nan=False)]
-Positive = Annotated[Number, Field(gt=0)]
-NotNegative = Annotated[Number, Field(ge=0)]
-Count = Annotated[int, Strict(), Field(ge=1, le=10_000)]
-Sides = Annotated[Number, Field(ge=1, le=2, multiple_of=1)]
-Length = Annotated[Positive, AfterValidator(_metres)]
-Celsius = Annotated[Number, Field(gt=-ZERO_CELSIUS, le=600)]
-PathText = Annotated[str, AfterValidator(_path_text)]
-Span = Annotated[tuple[T, T], AfterValidator(_ascending)]
-OneOrMore = Annotated[tuple[T, ...], BeforeValidator(_listed), Field(min_length=1)]
-AnyCase = Annotated[T, BeforeValidator(_lower)]
-
-
-class Table(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
 
 
 class Range(Table):
@@ -126,8 +79,8 @@ class Dummies(Table):
     line: PathText | None = None
 
 
-class Structure(Table):
-    """One measured test structure and how to read its files."""
+class Structure(ReadingKeys):
+    """One measured test structure."""
 
     name: str | None = None
     data: OneOrMore[PathText] = (".",)
@@ -137,39 +90,10 @@ class Structure(Table):
     copies: Count = 1
     temperature: Celsius | None = None
     probe_resistance: Probes | Literal["short"] | None = None
-    exclude: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
     deembedding: AnyCase[Method] = "auto"
     dummies: Dummies = Dummies()
     line_length: Length | None = None
     access_length: Annotated[OneOrMore[Length], Field(max_length=2)] | None = None
-    bias_pattern: str | None = None
-    bias_table: PathText | None = None
-    columns: dict[str, str] = {}
-    encoding: str | None = None
-    decimal: Literal[".", ","] | None = None
-
-    @field_validator("encoding")
-    @classmethod
-    def _known_encoding(cls, name: str) -> str:
-        try:
-            b"a".decode(codecs.lookup(name).name, "replace")
-        except (LookupError, ValueError):
-            raise ValueError(f'{name!r} is not an encoding; examples are "utf-8", "cp1252" and "shift_jis"') from None
-        return name
-
-    @field_validator("bias_pattern")
-    @classmethod
-    def _usable_pattern(cls, pattern: str) -> str:
-        compile_pattern(pattern)
-        return pattern
-
-    @field_validator("columns")
-    @classmethod
-    def _known_quantities(cls, columns: dict[str, str]) -> dict[str, str]:
-        for theirs, ours in columns.items():
-            if ours != "ignore" and parse_heading(ours.partition("@")[0]) is None:
-                raise BadValue((theirs,), f'{ours!r} is not a quantity such as "Vbe" or "Ic [mA]", nor "ignore"')
-        return columns
 
     @model_validator(mode="after")
     def _both_lengths(self) -> Self:
@@ -277,7 +201,7 @@ class Statistics(Table):
 
 
 class Recipe(Table):
-    format_version: Literal[1] = 1
+    format_version: Literal[1, 2] = 2  # 2 only adds keys, so 1 is read as it stands
     name: str | None = None
     models: OneOrMore[AnyCase[ModelName]] | None = None
     material: AnyCase[Literal["si", "sige", "gaas", "inp"]] | None = None
@@ -342,16 +266,12 @@ class Recipe(Table):
             geometry=structure.geometry,
             copies=structure.copies,
             probe=ProbeResistance(**probe.model_dump()) if isinstance(probe, Probes) else probe,
-            exclude=structure.exclude,
             deembedding=structure.deembedding,
             dummies=dummies,
             line_length=structure.line_length,
             access_length=(access[0], access[-1]) if access else None,
-            bias_pattern=structure.bias_pattern,
             bias_table=self._beside(structure, structure.bias_table) if structure.bias_table else None,
-            columns=structure.columns,
-            encoding=structure.encoding,
-            decimal=structure.decimal,
+            **structure.reading_options,
         )
 
     def _beside(self, structure: Structure, name: str) -> Path:

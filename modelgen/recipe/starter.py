@@ -14,6 +14,7 @@ from modelgen.measurements.dataset import Dataset, Kind
 from modelgen.measurements.summary import finding_lines, sweep_table
 from modelgen.physics import ZERO_CELSIUS
 from modelgen.recipe.names import name_from
+from modelgen.recipe.schema import FORMAT_VERSION
 from modelgen.text import printable
 
 
@@ -24,7 +25,7 @@ def starter_recipe(folder: Path, target: Path, dataset: Dataset | None, problem:
     lines += _found(dataset) if dataset else ["#", *_comment(f"To settle first: {problem}")]
     lines += [
         "",
-        "format_version = 1",
+        f"format_version = {FORMAT_VERSION}",
         f"name = {_quoted(name_from(folder.resolve().name))}",
         f"# models = [{', '.join(map(_quoted, default_names()))}]",
         '# material = "sige"  # si, sige, gaas or inp; without it, inferred from the data',

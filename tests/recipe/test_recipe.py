@@ -10,6 +10,7 @@ import pytest
 from measurements.synthetic import csv, gummel, write
 from measurements.test_mangled import mangled
 
+from modelgen.batch.dies import recipe_text
 from modelgen.cli import main
 from modelgen.errors import InputError
 from modelgen.figures.catalogue import FIGURES
@@ -110,7 +111,7 @@ def test_every_figure_can_be_limited():
         ('[[structure]]\nencoding = "hex"', 2, "not an encoding"),
         ("[[structure]]\nline_length = 4e-4", 2, "go together"),
         ('name = "a\\n.end"', 1, "cannot name a model"),
-        ("format_version = 2", 1, "upgrade"),
+        ("format_version = 3", 1, "upgrade"),
     ],
 )
 def test_mistakes_name_line_and_remedy(text, line, words):
@@ -161,3 +162,9 @@ def test_init_helps_where_only_a_recipe_can(tmp_path, capsys):
 def test_inspect_prints_what_was_found_and_what_is_missing(tmp_path, capsys):
     assert main(["inspect", str(write(tmp_path, {"g.csv": GUMMEL}) / "g.csv")]) == 0
     assert re.search(r"g.csv +forward Gummel.*27 °C is assumed.*transit time", capsys.readouterr().out, re.S)
+
+
+def test_both_format_versions_read_alike_and_pass_through_a_batch(tmp_path):
+    old, new = (parse_recipe(f"format_version = {version}\n{FULL}") for version in (1, 2))
+    assert old.model_dump(exclude={"format_version"}) == new.model_dump(exclude={"format_version"})
+    assert parse_recipe(recipe_text(old, tmp_path)).parameters == old.parameters
