@@ -121,7 +121,7 @@ def _fault(parameters: ParameterSet, document: dict[str, Any]) -> str | None:
             low, high = table[key].limits
             if not (math.isfinite(value) and low <= value <= high):
                 return f"{where}: {value:g} is outside the legal range, {low:g} to {high:g}"
-            unit = document["models"][name]["parameters"][key].get("unit", table[key].unit)
+            unit = document["models"][name]["parameters"].get(key, {}).get("unit", table[key].unit)
             if unit != table[key].unit:
                 return f"{where}: the unit must stay {table[key].unit!r}, not {unit!r}"
     return None
