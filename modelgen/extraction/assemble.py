@@ -22,7 +22,7 @@ def assemble(plan: Plan, models: Mapping[str, ModelValues]) -> ParameterSet:
         material=plan.material.name,
         material_note=plan.material_note,
         tnom=plan.tnom,
-        bias_range=replace(request.bias_range, max_power=None),
+        bias_range=replace(request.bias_range.at(plan.tnom), max_power=None),
         temperatures=tuple(sorted({round(t, 2) for t in (*measured, *request.temperatures)})),
         measured_temperatures=measured,
         models=dict(models),

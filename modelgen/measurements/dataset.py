@@ -12,7 +12,7 @@ from typing import Literal
 
 import numpy as np
 
-from modelgen.physics import Complexes, Floats, Indices, Mask
+from modelgen.physics import ROOM_TEMPERATURE, Complexes, Floats, Indices, Mask
 
 Polarity = Literal["npn", "pnp"]
 
@@ -87,6 +87,30 @@ class CapacitanceSweep:
     capacitance: Floats
 
 
+class Tabulated(StrEnum):
+    """What a table gives against Ic."""
+
+    VBE = "Vbe"
+    GAIN = "gain"
+    FT = "fT"
+    FMAX = "fmax"
+
+
+@dataclass(frozen=True, eq=False)
+class FigureTable:
+    """One curve of a figure against Ic, which ascends, in place of the sweep that it was derived from."""
+
+    source: str
+    quantity: Tabulated
+    temperature: float
+    ic: Floats
+    value: Floats
+    collector: float  # its voltage, from the terminal that `held` names
+    held: Literal["vce", "vcb"]
+    frequency: float | None = None  # from which fT or fmax was extrapolated, if that is known
+    second_die: bool = False  # only its change with temperature belongs to this transistor
+
+
 @dataclass(frozen=True, eq=False)
 class Dummy:
     """The raw S-parameters of a de-embedding structure."""
@@ -145,6 +169,7 @@ class Dataset:
     findings: tuple[Finding, ...] = ()
     files: tuple[Path, ...] = ()  # every file that was read
     metadata: dict[str, str] = field(default_factory=dict)  # header remarks: the user's text, never trusted
+    tables: tuple[FigureTable, ...] = ()
 
     def of_kind(self, *kinds: Kind) -> list[Sweep]:
         return [sweep for sweep in self.sweeps if sweep.kind in kinds]
@@ -156,19 +181,32 @@ class Dataset:
 
 @dataclass(frozen=True)
 class BiasRange:
-    """Where a model is fitted, verified and declared valid. For a pnp the voltages are magnitudes."""
+    """Where a model is fitted, verified and declared valid. For a pnp the voltages are magnitudes.
+
+    `vbe` holds at `temperature`. Elsewhere each end follows the turn-on voltage, so that it keeps its current.
+    """
 
     vbe: tuple[float, float]
     vce: tuple[float, float]
     max_power: float | None = None  # per structure, for a model without self-heating
+    vbe_drift: tuple[float, float] = (0.0, 0.0)  # V/K, of each end
+    temperature: float = ROOM_TEMPERATURE
+
+    def at(self, temperature: float) -> "BiasRange":
+        """Return the same range, with `vbe` stated at another temperature."""
+        if temperature == self.temperature or not any(self.vbe_drift):
+            return replace(self, temperature=temperature)
+        step = temperature - self.temperature
+        low, high = (round(end + drift * step, 6) for end, drift in zip(self.vbe, self.vbe_drift, strict=True))
+        return replace(self, vbe=(min(low, high), high), temperature=temperature)
 
     def holds(self, sweep: Sweep) -> Mask:
         """Mark the points inside the range. Cold S-parameters always count: they define the capacitances."""
         if sweep.kind is Kind.COLD_S:
             return np.ones(len(sweep), dtype=bool)
-        slack = 1e-6
+        slack, (low, high) = 1e-6, self.at(sweep.temperature).vbe
         inside = (sweep.vce >= self.vce[0] - slack) & (sweep.vce <= self.vce[1] + slack)
-        inside &= np.isnan(sweep.vbe) | ((sweep.vbe >= self.vbe[0] - slack) & (sweep.vbe <= self.vbe[1] + slack))
+        inside &= np.isnan(sweep.vbe) | ((sweep.vbe >= low - slack) & (sweep.vbe <= high + slack))
         if self.max_power is not None:
             inside &= ~(sweep.ic * sweep.vce > self.max_power)
         return inside

@@ -1,55 +1,78 @@
 """Choose the bias range for a user who gave none: forward active, from above the leakage up to peak fT."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from modelgen.errors import InputError
 from modelgen.measurements.bands import spot_band
 from modelgen.measurements.dataset import BiasRange, Dataset, Drive, Kind, Sweep
+from modelgen.measurements.turn_on import forward_temperatures, measured_drift
 from modelgen.measurements.twoport import s_to_y, spot_ft_fmax
-from modelgen.physics import Floats, from_room
+from modelgen.physics import Floats
 
 CURRENT_SPAN = 3e-4  # lowest collector current over the highest
 LOWEST_VCE = 0.4  # V
 PAST_BREAKDOWN = 1.1  # how far the range reaches past the Vce at which the base current reverses
 UPTURN = 3.0  # of an output curve's usual current; forced Ib magnifies avalanche by the gain
+NOTHING_FORWARD = "no forward Gummel, output curves or active S-parameters were found"
 
 
 def default_range(datasets: Sequence[Dataset]) -> BiasRange:
-    """Return the range that suits every one of `datasets`."""
+    """Return the range that suits every one of `datasets`, stated at the measured temperature nearest 27 C."""
     ranges = [_range_of(dataset) for dataset in datasets]
+    reference = forward_temperatures(datasets)[0]
+    ranges = [replace(r, vbe_drift=measured_drift(datasets, r.vbe, r.temperature)).at(reference) for r in ranges]
     vbe, vce = (
         (round(float(max(low for low, _ in pairs)), 3), round(float(min(high for _, high in pairs)), 3))
         for pairs in ([r.vbe for r in ranges], [r.vce for r in ranges])
     )
     if vbe[0] > vbe[1] or vce[0] > vce[1]:
         raise InputError("the structures share no forward-active bias range: give --vbe and --vce")
-    return BiasRange(vbe, vce)
+    return BiasRange(vbe, vce, None, measured_drift(datasets, vbe, reference), reference)
 
 
 def _column(sweeps: Sequence[Sweep], name: str) -> Floats:
     return np.concatenate([getattr(sweep, name) for sweep in sweeps])
 
 
+def _at(dataset: Dataset, temperature: float) -> Dataset:
+    return replace(dataset, sweeps=tuple(sweep for sweep in dataset.sweeps if sweep.temperature == temperature))
+
+
 def _range_of(dataset: Dataset) -> BiasRange:
+    """Choose Vbe at one temperature. Vce must clear the knee and breakdown at all of them."""
+    temperatures = forward_temperatures([dataset])
+    if not temperatures:
+        raise InputError(NOTHING_FORWARD, dataset.name)
+    nominal, sweeps = temperatures[0], _conducting(dataset)
+    vce = _column(sweeps, "vce")
+    if np.isnan(_column(sweeps, "vbe")).all():
+        return BiasRange((0.0, 2.0), (vce.min(), vce.max()), temperature=nominal)
+    nominal = next(t for t in temperatures if any(s.temperature == t and np.isfinite(s.vbe).any() for s in sweeps))
+    vbe = _vbe_range(_at(dataset, nominal), [sweep for sweep in sweeps if sweep.temperature == nominal])
+    moving = BiasRange(vbe, (vce.min(), vce.max()), None, measured_drift([dataset], vbe, nominal), nominal)
+    low, high = moving.vce
+    for kelvin in temperatures:
+        part, window = _at(dataset, kelvin), moving.at(kelvin).vbe
+        low = max(low, _knee(part, window[1]))
+        high = min(high, PAST_BREAKDOWN * _base_reversal(part, window), _upturn(part, window))
+    return replace(moving, vce=(min(low, high), high))
+
+
+def _conducting(dataset: Dataset) -> list[Sweep]:
     forward = dataset.of_kind(Kind.GUMMEL, Kind.OUTPUT, Kind.ACTIVE_S)
     sweeps = [s.select((s.ic > 0) & (s.ib_ok | (s.drive is not Drive.IB))) for s in forward]  # never an open base
     if not sum(map(len, sweeps)):
         sweeps = dataset.of_kind(Kind.ACTIVE_S)
     if not sweeps:
-        raise InputError("no forward Gummel, output curves or active S-parameters were found", dataset.name)
-    vce = _column(sweeps, "vce")
-    if np.isnan(_column(sweeps, "vbe")).all():
-        return BiasRange((0.0, 2.0), (vce.min(), vce.max()))
-    vbe = _vbe_range(dataset, sweeps)
-    high = min(vce.max(), PAST_BREAKDOWN * _base_reversal(dataset, vbe), _upturn(dataset, vbe))
-    return BiasRange(vbe, (min(max(_knee(dataset, vbe[1]), vce.min()), high), high))
+        raise InputError(NOTHING_FORWARD, dataset.name)
+    return sweeps
 
 
 def _vbe_range(dataset: Dataset, sweeps: Sequence[Sweep]) -> tuple[float, float]:
-    nominal = min(dataset.temperatures, key=from_room)
-    gummels = [s.select(s.ic_ok & (s.vbc < 0.05)) for s in sweeps if s.kind is Kind.GUMMEL and s.temperature == nominal]
+    gummels = [s.select(s.ic_ok & (s.vbc < 0.05)) for s in sweeps if s.kind is Kind.GUMMEL]
     if sum(map(len, gummels)) < 4:
         vbe, ic, vce = (_column(sweeps, name) for name in ("vbe", "ic", "vce"))
         active = ~(vce < min(LOWEST_VCE, vce.max())) & np.isfinite(vbe)

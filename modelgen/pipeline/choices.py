@@ -7,8 +7,11 @@ from pathlib import Path
 
 from modelgen.errors import InputError
 from modelgen.families.registry import FAMILIES
+from modelgen.figures.scored_range import narrowed
 from modelgen.measurements.dataset import BiasRange, Dataset
 from modelgen.measurements.default_range import default_range
+from modelgen.measurements.turn_on import forward_temperatures, measured_drift
+from modelgen.physics import ROOM_TEMPERATURE
 from modelgen.recipe.names import check_name
 from modelgen.recipe.schema import Recipe
 
@@ -45,15 +48,30 @@ class Choices:
         progress: Progress = silent,
         declared: BiasRange | None = None,
     ) -> BiasRange:
-        """Take each range from the caller, the recipe, what a model has `declared`, or else the data."""
-        vbe, vce = self.vbe or recipe.range.vbe, self.vce or recipe.range.vce
+        """Take each range from the caller, the recipe, what a model has `declared`, or else the data.
+
+        The result reaches no further than the points that it scores. Vbe is stated at the measured temperature
+        nearest 27 C.
+        """
+        reference = next(iter(forward_temperatures(datasets)), ROOM_TEMPERATURE)
+        vbe, vce, drift = self.vbe or recipe.range.vbe, self.vce or recipe.range.vce, None
         if declared is not None:
-            vbe, vce = vbe or declared.vbe, vce or declared.vce
+            drift = declared.vbe_drift if any(declared.vbe_drift) or not vbe else None
+            vbe, vce = vbe or declared.at(reference).vbe, vce or declared.vce
+        stated = [name for name, span in (("vbe", vbe), ("vce", vce)) if span is not None]
         if vbe is None or vce is None:
             chosen = default_range(datasets)
             vbe, vce = vbe or chosen.vbe, vce or chosen.vce
-            progress(f"Range chosen from the data: --vbe {vbe[0]:g} {vbe[1]:g} --vce {vce[0]:g} {vce[1]:g}")
-        return BiasRange((float(vbe[0]), float(vbe[1])), (float(vce[0]), float(vce[1])), recipe.range.max_power)
+        vbe, vce = (float(vbe[0]), float(vbe[1])), (float(vce[0]), float(vce[1]))
+        drift = drift or measured_drift(datasets, vbe, reference)
+        asked = BiasRange(vbe, vce, recipe.range.max_power, drift, reference)
+        scored = narrowed(asked, datasets, stated)
+        flags = "--vbe {:g} {:g} --vce {:g} {:g}".format(*scored.vbe, *scored.vce)
+        if any(getattr(scored, name) != getattr(asked, name) for name in stated):
+            progress(f"Range narrowed to the measured points: {flags}")
+        elif len(stated) < 2:
+            progress(f"Range chosen from the data: {flags}")
+        return scored
 
 
 def check_output(out: Path) -> None:

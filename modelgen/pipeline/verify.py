@@ -71,12 +71,13 @@ def verify(
         if checks and sized.device.call not in checked:
             checked.add(sized.device.call)
             progress("Running the quality checks")
+            reference = min(dataset.temperatures, key=from_room)
             found = run_quality_checks(
                 sized,
-                as_measured(dataset, bias_range),
+                as_measured(dataset, bias_range).at(reference),
                 recipe.range.kelvins or (built.temperatures if built else dataset.temperatures),
                 dataset.polarity,
-                reference_temperature=min(dataset.temperatures, key=from_room),
+                reference_temperature=reference,
                 copies=dataset.copies,
                 dc_only=built is not None and built.max_frequency is None,
             )
