@@ -19,6 +19,7 @@ from modelgen.formulas.parameter import Model
 
 SYNTAX = Syntax(space="")
 GMIN = 1e-14  # B sources cannot read the simulator's
+IN_PLACE = "tdev lnrt vt activation leak_activation delta_t tau_scale itf_abs excess qb re_t rbx_t rcx_t gbi growth"
 SHARED_SIZE = 8  # operations saved that are worth a node
 # Only these helpers stay defined whatever value an iterate gives to their intermediate results.
 SPLIT_HELPERS = ("depletion", "depleted")
@@ -132,14 +133,14 @@ def behaviour(
             constants.append(Entry(name, formula, definition.note))
             continue
         varying.add(name)
-        if (uses[name] - 1) * _size(formula) < SHARED_SIZE or name in equations.in_place:
+        if (uses[name] - 1) * _size(formula) < SHARED_SIZE or name in IN_PLACE.split():
             scope[name] = formula
             continue
         offset = float(f"{at_start[name]:.4g}") if abs(at_start[name]) > 1e-4 else 0.0
         shifted = substitute(Call("-", (formula, offset)), {})
         signals.append(Source(name, f"n_{name}", GROUND, SYNTAX.write(fold(shifted)), definition.note))
         scope[name] = substitute(Call("+", (f"v(n_{name})", offset)), {})
-        if name in equations.fractions:  # or products of stray iterates would grow until they overflow
+        if name == "width":  # or products of stray iterates would grow until they overflow
             scope[name] = substitute(parse("min(max(x, -1), 1.01)"), {"x": scope[name]})
 
     def written(formula: Expression, node: str, scale: float = 1.0) -> str:

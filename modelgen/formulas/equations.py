@@ -104,10 +104,6 @@ class Equations:
     branches: tuple[Branch, ...]
     leads: tuple[Lead, ...]
     noise: tuple[Noise, ...] = ()
-    # For a form that gives definitions nodes of their own: those that must not get one, because an estimate of them
-    # misleads Newton's method, and those whose size never exceeds one.
-    in_place: tuple[str, ...] = ()
-    fractions: tuple[str, ...] = ()
 
     @property
     def body(self) -> list[Definition]:

@@ -22,6 +22,14 @@ _FUNCTIONS = (
         "y = exp(x) if x < 3 else 20.0855369 * (x - 2)",
     ),
     function(
+        "diode(x, isat, growth)",
+        "Current at x thermal voltages, where temperature has raised the saturation current by exp(growth)",
+        """
+        lg = ln(isat) + growth
+        y = expl(lg + x) - expl(lg)
+        """,
+    ),
+    function(
         "limited(i, r, nvt)",
         "Current of a diode behind a resistance r, from its current i without one (Lambert's W, within 2 %)",
         """
@@ -72,15 +80,15 @@ _TEMPERATURE = stage(
     """
     tdev = min(max(tamb + vdt, 100), 900)  # bounded, so that runaway cannot overflow
     lnrt = ln(tdev / tref)
-    cooling = tref / tdev
-    leaking = 1 - max(cooling, tref / 550)  # leakage stops growing at 550 K, or it could latch the transistor hot
-    vt0 = kb * tref / qe
-    warmer = tdev - tref
+    vt = kb * tdev / qe
+    activation = qe / kb * (1 / tref - 1 / tdev)  # logarithm of a current's growth per eV of activation energy
+    leak_activation = min(activation, qe / kb * (1 / tref - 1 / 550))  # or leakage could latch the transistor hot
+    delta_t = tdev - tref
     re_t = re * exp(xre * lnrt)
     rbx_t = rbx * exp(xrbx * lnrt)
     rcx_t = rcx * exp(xrcx * lnrt)
     rth_t = rth * (0.5 * (tamb + tdev) / tref) ** xrth  # at the mean temperature of the heat's path
-    slowing = exp(xtf * lnrt)
+    tau_scale = exp(xtf * lnrt)
     shift_e = exp((1 - (ea + 0.08) / vje) * lnrt)  # built-in potentials fall as the band gap dictates
     shift_c = exp((1 - (ea + 0.08) / vjc) * lnrt)
     """,
@@ -95,16 +103,15 @@ def _depletion(voltage: str, junction: str, shift: str, limit: str) -> str:
 
 
 def _diode(tag: str, voltage: str) -> str:
-    """Lines for one diode of Table I: Is(T) = Is * exp(Ts / Tnom - Ts / T), with its own n(T)."""
+    """Lines for one diode of Table I, with its own n(T) and, for some, a limiting resistance."""
     ideal = tag in ("eh", "ch", "sc")
     n = f"n{tag}" if ideal else f"n{tag}_t"
-    lines = [] if ideal else [f"{n} = n{tag} * max(1 + warmer * (a{tag} + b{tag} * warmer), 0.2)"]
-    warming = "(1 - cooling)" if voltage.startswith("vbe") else "leaking"
-    lines.append(f"lg{tag} = ln(is{tag}) + e{tag} / (n{tag} * vt0) * {warming} if is{tag} > 0 else 0")
-    current = f"expl(lg{tag} + {voltage} * cooling / ({n} * vt0)) - expl(lg{tag}) if is{tag} > 0 else 0"
+    lines = [] if ideal else [f"{n} = n{tag} * max(1 + delta_t * (a{tag} + b{tag} * delta_t), 0.2)"]
+    warming = "activation" if voltage.startswith("vbe") else "leak_activation"
+    current = f"diode({voltage} / ({n} * vt), is{tag}, e{tag} / n{tag} * {warming}) if is{tag} > 0 else 0"
     if tag not in LIMITED_DIODES:
         return "\n".join([*lines, f"i{tag} = {current}"])
-    limit = f"limited(i{tag}0, r{tag}, n{tag} * vt0 * tdev / tref) if is{tag} * r{tag} > 0 else i{tag}0"
+    limit = f"limited(i{tag}0, r{tag}, n{tag} * vt) if is{tag} * r{tag} > 0 else i{tag}0"
     return "\n".join([*lines, f"i{tag}0 = {current}", f"i{tag} = {limit}"])
 
 
@@ -121,21 +128,20 @@ _DEPLETION = stage(
 _TRANSPORT = stage(
     "Transport: node xf carries the injected current itf, in mA, which solves itf * qb(itf) = ifw",
     """
-    lgf = ln(is) + (xis * lnrt + ea / vt0 * (1 - cooling)) / nf
-    lgr = lgf + ln(isrr) + dear / vt0 * (1 - cooling)
-    ifw = expl(lgf + vbei * cooling / (nf * vt0)) - expl(lgf)
-    irv = expl(lgr + vbci * cooling / (nr * vt0)) - expl(lgr)
+    growth = (xis * lnrt + ea * activation) / nf
+    ifw = diode(vbei / (nf * vt), is, growth)
+    irv = diode(vbci / (nr * vt), is * isrr, growth + dear * activation)
     itf = 1e-3 * vxf
-    size = min(sqrt(itf * itf + 1e-24), 20)
+    itf_abs = min(sqrt(itf * itf + 1e-24), 20)
     vceff = min(ramp(vbei - vbci - vces, 0.05), 1e3) + 1e-4
     ohmic = vceff / rci0
     saturated = ik * (1 + vceff / vjk)
     ick = ohmic * saturated / sqrt(ohmic * ohmic + saturated * saturated) * exp(xik * lnrt)  # critical current
-    excess = size - abs(ick)
-    width = ahc * size / ((sqrt(excess * excess + ahc * size * size) - excess) * (1 + sqrt(1 + ahc)))
+    excess = itf_abs - abs(ick)
+    width = ahc * itf_abs / ((sqrt(excess * excess + ahc * itf_abs * itf_abs) - excess) * (1 + sqrt(1 + ahc)))
     ihc = itf * width * width  # the current, weighted by how far the base has pushed out
     q1 = min(ramp(1 + (qje / ver if ver > 0 else 0) + (qjc / vef if vef > 0 else 0), 0.02), 100)
-    qb = abs(q1) + (size / ikf * exp(-xikf * lnrt) if ikf > 0 else 0) + (abs(ihc) / ikh if ikh > 0 else 0)
+    qb = abs(q1) + (itf_abs / ikf * exp(-xikf * lnrt) if ikf > 0 else 0) + (abs(ihc) / ikh if ikh > 0 else 0)
         + (sqrt(abs(irv) / ikr + 0.25) - 0.5 if ikr > 0 else 0)
     itr = irv / qb
     """,
@@ -165,14 +171,16 @@ _DIODES = Stage(
 _CURRENTS = stage(
     "Branch currents",
     """
-    mca = multiplication(vca - vbci, bvcbo * (1 + abv * warmer) + vca, nca * (1 + anca * warmer)) if bvcbo > 0 else 0
-    mea = multiplication(-vbei, bvebo * (1 + abv * warmer), nea) if bvebo > 0 else 0
-    iav = mca * forward(icc) / (1 + (size / ica if ica > 0 else 0))
+    mca = multiplication(vca - vbci, bvcbo * (1 + abv * delta_t) + vca, nca * (1 + anca * delta_t)) if bvcbo > 0 else 0
+    mea = multiplication(-vbei, bvebo * (1 + abv * delta_t), nea) if bvebo > 0 else 0
+    iav = mca * forward(icc) / (1 + (itf_abs / ica if ica > 0 else 0))
     iave = mea * forward(itr) if bvebo > 0 else 0
     ibe = ieh + ier + iedl + (itf / bf * exp(-xbf * lnrt) if bf > 0 else 0) + kbh * ihc
     ibc = ich + icr + icdl + (itr / br if br > 0 else 0)
-    gbi = (1 + (size / irb if irb > 0 else 0)) / rbi * exp(-xrbi * lnrt)
-    power = vbe * i_b + vce * i_c + vsc * isc
+    gbi = (1 + (itf_abs / irb if irb > 0 else 0)) / rbi * exp(-xrbi * lnrt)
+    ibase = ibe + iep + ibc + icp - iav - iave
+    icollector = icc + iav - itr - ibc - icp
+    power = vbe * ibase + vce * icollector + vsc * isc  # not from the leads' currents, whose slopes Xyce stamps wrongly
     """,
 )
 _CHARGES = stage(
@@ -180,9 +188,9 @@ _CHARGES = stage(
     """
     qer = cer * dip(vbei - vcer, vje / ker)
     qcr = ccr * dip(vbci - vccr, vjc / kcr)
-    qhc = slowing * thc * ihc
-    qf = slowing * itf * (tf * (1 - ktf * tanh(vbci)) + te * size / (size + abs(ick)))
-    modulation = kvm * itf / (size + ivm)  # lowers Cbc and the collector delay together
+    qhc = tau_scale * thc * ihc
+    qf = tau_scale * itf * (tf * (1 - ktf * tanh(vbci)) + te * itf_abs / (itf_abs + abs(ick)))
+    modulation = kvm * itf / (itf_abs + ivm)  # lowers Cbc and the collector delay together
     qbe = xje * cje * qje + qer + qf + (1 - fhc) * qhc
     qbc = cjc * (qjc - modulation * (qjc - vvm)) + qcr + fhc * qhc + tr * itr + tch * ich
     """,
@@ -207,18 +215,12 @@ EQUATIONS = Equations(
         branch("bx", "bi", "gbi * vrbi", "cbi * vrbi"),
         branch("e", "ei", charge="cec * vre"),
         branch("xf", "0", "itf * qb - ifw"),
-        branch("x1", "0", "icc - itf", "1e-3 * slowing * transit * vx1"),
-        branch("x2", "0", "icc - 1e-3 * vx1", "1e-3 * slowing * lag * vx2"),
+        branch("x1", "0", "icc - itf", "1e-3 * tau_scale * transit * vx1"),
+        branch("x2", "0", "icc - 1e-3 * vx1", "1e-3 * tau_scale * lag * vx2"),
         branch("dt", "0", "vdt / rth_t - selft * power if rth > 0 else vdt", "cth * vdt"),
         *parasitics.BRANCHES,
     ),
     leads=parasitics.leads("rbx_t", "rcx_t", "re_t"),
-    in_place=(
-        *("tdev", "lnrt", "cooling", "leaking", "warmer", "slowing", "size", "excess", "qb"),
-        *("re_t", "rbx_t", "rcx_t", "gbi"),  # an estimate of a resistance can be negative
-        *(definition.name for definition in (*_TRANSPORT.body, *_DIODES.body) if definition.name.startswith("lg")),
-    ),
-    fractions=("width",),
     noise=(
         Noise("collector shot", "cx", "ei", parse("2 * qe * (abs(itf) + abs(itr))")),
         Noise("base-emitter shot", "bi", "ei", parse("2 * qe * abs(ibe)")),

@@ -21,6 +21,7 @@ from modelgen.formulas.ranges import CAPACITANCE, ENERGY, FRACTION, GRADING, POT
 CURRENT = (1e-7, 1e3)
 TIME = (1e-15, 1e-6)
 COLLECTOR_GRADING = (0.03, 0.98)  # a doping spike at the base makes the junction hyperabrupt
+BELOW_ONE = (0.0, 0.99)  # a grading of one divides by zero
 EXPONENT = (-1.5, 3)
 LIMITED_DIODES = ("ep", "edl", "cp", "cdl")
 
@@ -110,7 +111,7 @@ TABLE = (
           legal=(0, 0.99)),
         P("cje", 0, "F", "Base-emitter zero-bias capacitance", CAPACITANCE, 0.7, N.CAPACITANCE, AREA),
         P("vje", 0.9, "V", "Base-emitter built-in potential", POTENTIAL, 0.12, N.CAPACITANCE),
-        P("mje", 0.33, "", "Base-emitter grading", GRADING, 0.5, N.CAPACITANCE),
+        P("mje", 0.33, "", "Base-emitter grading", GRADING, 0.5, N.CAPACITANCE, legal=BELOW_ONE),
         P("fe", 0.85, "", "Share of vje above which capacitance is linear", (0.3, 0.97), 0.1, N.ACTIVE_S,
           legal=(0, 0.99)),
         P("vpte", 0, "V", "Reverse voltage at which the emitter is fully depleted; 0 is never", (0.01, 50), 1.5,
@@ -122,11 +123,12 @@ TABLE = (
         P("cjc", 0, "F", "Inner base-collector zero-bias capacitance", CAPACITANCE, 1, N.CAPACITANCE, AREA),
         P("cjcx", 0, "F", "Outer base-collector zero-bias capacitance", CAPACITANCE, 1, N.CAPACITANCE, MESA),
         P("vjc", 0.75, "V", "Base-collector built-in potential", POTENTIAL, 0.15, N.CAPACITANCE),
-        P("mjc", 0.33, "", "Base-collector grading", COLLECTOR_GRADING, 0.5, N.CAPACITANCE),
+        P("mjc", 0.33, "", "Base-collector grading", COLLECTOR_GRADING, 0.5, N.CAPACITANCE, legal=BELOW_ONE),
         P("vptc", 0, "V", "Reverse voltage at which the collector is fully depleted; 0 is never", (0.01, 100), 1.5,
           N.CAPACITANCE),
         P("vjcx", 0.75, "V", "The same as vjc for the outer junction", POTENTIAL, 0.15, N.CAPACITANCE),
-        P("mjcx", 0.33, "", "The same as mjc for the outer junction", COLLECTOR_GRADING, 0.5, N.CAPACITANCE),
+        P("mjcx", 0.33, "", "The same as mjc for the outer junction", COLLECTOR_GRADING, 0.5, N.CAPACITANCE,
+          legal=BELOW_ONE),
         P("vptcx", 0, "V", "The same as vptc for the outer junction", (0.01, 100), 1.5, N.CAPACITANCE),
         P("apt", 0.4, "", "Softness of full depletion", (0.05, 2), 0.6, N.CAPACITANCE),
         P("ccr", 0, "F", "Capacitance added by a collector heterojunction", CAPACITANCE, 1.5, N.CAPACITANCE, AREA),
@@ -134,7 +136,7 @@ TABLE = (
         P("kcr", 4, "", "Sharpness of that onset", (1, 30), 0.6, N.CAPACITANCE),
         P("cjs", 0, "F", "Substrate zero-bias capacitance", CAPACITANCE, 1, N.SUBSTRATE, ISLAND),
         P("vjs", 0.7, "V", "Substrate built-in potential", POTENTIAL, 0.15, N.SUBSTRATE),
-        P("mjs", 0.33, "", "Substrate grading", GRADING, 0.4, N.SUBSTRATE),
+        P("mjs", 0.33, "", "Substrate grading", GRADING, 0.4, N.SUBSTRATE, legal=BELOW_ONE),
     ),
     *group(
         "Transit time and stored charge",
