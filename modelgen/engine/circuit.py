@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 
 from modelgen.engine.graph import Graph, graph_of
+from modelgen.formulas import package
 from modelgen.formulas.parameter import Model
 from modelgen.measurements.dataset import Drive, ProbeResistance, Sweep
 from modelgen.physics import Floats, Indices, Mask
@@ -63,9 +65,15 @@ class Circuit:
     @staticmethod
     def of(model: Model, values: Mapping[str, float], tnom: float, varied: Iterable[str] = ()) -> "Circuit":
         """Compile `model`, leaving out whatever the zeros among `values` switch off, unless they are `varied`."""
+        model = package.as_valued(model, values)
         zeros = frozenset(row.name for row in model.table if values[row.name] == 0) - set(varied)
         graph = graph_of(model, zeros)
         return Circuit(graph, np.array([values[name] for name in graph.parameters], dtype=float), tnom, model)
+
+    @cached_property
+    def package(self) -> dict[str, float]:
+        """The package's elements that are present; none for a bare die."""
+        return {n: value for n, value in zip(self.graph.parameters, self.values, strict=True) if n in package.NAMES}
 
     def inputs(self, unknowns: Floats, biases: BiasPoints) -> Floats:
         return np.column_stack([unknowns, biases.vse, biases.temperature, np.full(len(biases), self.tnom)])

@@ -5,16 +5,17 @@ row of I(u, p) + dQ(u, p)/dt; the rows of the two pins are the currents into the
 """
 
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import casadi as ca
 import numpy as np
 
-from modelgen.formulas.equations import GROUND, THERMAL
+from modelgen.formulas.equations import GROUND, THERMAL, Equations
 from modelgen.formulas.expressions import evaluate
 from modelgen.formulas.numeric import evaluate_definitions, with_functions
 from modelgen.formulas.parameter import Model
+from modelgen.measurements.noise import THERMAL_DENSITY
 from modelgen.physics import Floats, Indices
 
 BASE, COLLECTOR = 0, 1
@@ -100,6 +101,8 @@ class Graph:
         given |= dict(zip(self.parameters, ca.vertsplit(self._p), strict=True)) | {"gmin": GMIN, "selft": 1.0}
         callables = with_functions(_SYMBOLIC, equations.functions)
         scope = evaluate_definitions(equations.body, (), given, callables)
+        self._equations: Equations = equations
+        self._symbolic = partial(evaluate, scope=scope, functions=callables)
 
         current = {name: ca.SX(0) for name in voltage}
         charge = dict(current)
@@ -147,6 +150,39 @@ class Graph:
         """The derivatives of the nonzero entries of dI/du, then of dQ/du, by u and by p."""
         entries = ca.cse(ca.vertcat(*self._conductance.nonzeros(), *self._capacitance.nonzeros()))
         return Kernel(self._inputs, self._p, [ca.jacobian(entries, self._u), ca.jacobian(entries, self._p)])
+
+    @cached_property
+    def noise_rows(self) -> Floats:
+        """The rows (n, K) that each noise source enters. One across a lead is a voltage in that lead's own row."""
+        rows = np.zeros((len(self.unknowns), len(self._equations.noise)))
+        leads = {(lead.pin, lead.inner): f"i_{lead.pin}" for lead in self._equations.leads}
+        for column, source in zip(rows.T, self._equations.noise, strict=True):
+            ends = (source.start, source.end)
+            for node, sign in zip((leads[ends],) if ends in leads else ends, (1, -1), strict=False):
+                if node in self.unknowns:
+                    column[self.unknowns.index(node)] = sign
+        return rows
+
+    @cached_property
+    def _noise(self) -> Any:
+        sources = self._equations.noise
+        resistance = {(lead.pin, lead.inner): lead.resistance for lead in self._equations.leads}
+        densities = [
+            self._symbolic(s.density) * self._symbolic(resistance.get((s.start, s.end), 1.0)) ** 2 / THERMAL_DENSITY
+            for s in sources
+        ]
+        exponents = [self._symbolic(source.flicker_exponent or 0.0) for source in sources]
+        return ca.cse(ca.vertcat(ca.SX(0, 1), *densities, *exponents))
+
+    @cached_property
+    def noise(self) -> Kernel:
+        """Each noise source's density at 1 Hz over 4kT0, and then the exponent with which each falls."""
+        return Kernel(self._inputs, self._p, [self._noise])
+
+    @cached_property
+    def noise_slopes(self) -> Kernel:
+        """The derivatives of those by u and by p."""
+        return Kernel(self._inputs, self._p, [ca.jacobian(self._noise, self._u), ca.jacobian(self._noise, self._p)])
 
 
 @lru_cache(maxsize=16)

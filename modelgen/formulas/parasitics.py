@@ -1,6 +1,6 @@
 """The linear elements around the transistor, which all three models share."""
 
-from modelgen.formulas.equations import Lead, branch
+from modelgen.formulas.equations import Lead, Noise, branch
 from modelgen.formulas.expressions import parse
 from modelgen.formulas.parameter import BULK, ISLAND, MESA, Effect, Needs, group
 from modelgen.formulas.parameter import Parameter as P
@@ -42,3 +42,14 @@ def leads(base: str, collector: str, emitter: str) -> tuple[Lead, ...]:
         Lead("c", "cx", parse(collector), "lc"),
         Lead("e", "ei", parse(emitter), "le0"),
     )
+
+
+def noise(base: str, collector: str, emitter: str, temperature: str) -> tuple[Noise, ...]:
+    """Return the thermal noise of those leads at `temperature`, and of the substrate at the ambient one."""
+    sources = [
+        Noise(f"{name} thermal", lead.pin, lead.inner, parse(f"4 * kb * {temperature} / {resistance}"))
+        for name, resistance, lead in zip(
+            ("rbx", "rcx", "re"), (base, collector, emitter), leads(base, collector, emitter), strict=True
+        )
+    ]
+    return (*sources, Noise("rsub thermal", "s", "si", parse("4 * kb * tamb / rsub")))

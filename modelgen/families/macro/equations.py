@@ -6,7 +6,8 @@ extrinsic base-collector diodes and an external emitter resistor. Silicon adds a
 
 from modelgen.families.macro.parameters import DIODE_FC, EFFECTS, QUANTITIES, TABLE
 from modelgen.formulas import parasitics
-from modelgen.formulas.equations import Equations, branch, function, stage
+from modelgen.formulas.equations import Equations, Noise, branch, function, stage
+from modelgen.formulas.expressions import parse
 from modelgen.formulas.junction import EXPONENTIAL, SPICE_DEPLETION
 from modelgen.formulas.parameter import (
     Model,
@@ -61,5 +62,13 @@ EQUATIONS = Equations(
         *parasitics.BRANCHES,
     ),
     leads=parasitics.leads("rbx", "rc", "re"),
+    noise=(
+        Noise("collector shot", "cx", "ei", parse("2 * qe * abs((iforward - ireverse) / qb - ibc)")),
+        Noise("base shot", "bi", "ei", parse("2 * qe * abs(ibe + ibc)")),
+        Noise("perimeter shot", "bx", "ei", parse("2 * qe * abs(iperimeter)")),
+        Noise("flicker", "bi", "ei", parse("kf * (abs(ibe + ibc) + 1e-30) ** af"), 1.0),
+        Noise("rb thermal", "bx", "bi", parse("4 * kb * tamb / rb")),
+        *parasitics.noise("rbx", "rc", "re", "tamb"),
+    ),
 )
 MODEL = Model("macro", "Gummel-Poon macro-model", TABLE, EQUATIONS, EFFECTS, "nf * vt * ln(ic / is + 1)", QUANTITIES)

@@ -8,7 +8,8 @@ from collections.abc import Mapping
 
 from modelgen.families.vbic.parameters import EFFECTS, QUANTITIES, TABLE
 from modelgen.formulas import parasitics
-from modelgen.formulas.equations import Equations, branch, function, stage
+from modelgen.formulas.equations import Equations, Noise, branch, function, stage
+from modelgen.formulas.expressions import parse
 from modelgen.formulas.junction import EXPONENTIAL, SPICE_DEPLETION
 from modelgen.formulas.numeric import evaluate_definitions
 from modelgen.formulas.parameter import Model
@@ -150,6 +151,18 @@ EQUATIONS = Equations(
         *parasitics.BRANCHES,
     ),
     leads=parasitics.leads("rbx_t", "rcx_t", "re_t"),
+    # As ngspice has it, where VBIC 1.3 differs: resistors are at the ambient temperature, the outer share of the
+    # base-emitter current is silent, and the noise of rbp flows across re. See docs/noise.md.
+    noise=(
+        Noise("collector shot", "ci", "ei", parse("2 * qe * abs(itzf - itzr)")),
+        Noise("base-emitter shot", "bi", "ei", parse("2 * qe * abs(ibe)")),
+        Noise("outer base-collector shot", "bx", "bp", parse("2 * qe * abs(ibep)")),
+        Noise("flicker", "bi", "ei", parse("kfn * (abs(ibe) + 1e-30) ** afn"), 1.0),
+        Noise("rbi thermal", "bx", "bi", parse("4 * kb * tamb * qb / rbi_t")),
+        Noise("rci thermal", "cx", "ci", parse("4 * kb * tamb * (abs(irci) + 1e-10 / rci_t) / (abs(vrci) + 1e-10)")),
+        Noise("rbp thermal", "e", "ei", parse("4 * kb * tamb / rbp_t")),
+        *parasitics.noise("rbx_t", "rcx_t", "re_t", "tamb"),
+    ),
 )
 MODEL = Model(
     "vbic",
