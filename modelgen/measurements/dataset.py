@@ -28,6 +28,7 @@ class Kind(StrEnum):
     COLD_S = "cold S"  # neither junction conducts
     ACTIVE_S = "active S"
     SATURATED_S = "saturated S"  # both junctions conduct, open collector included
+    NOISE = "noise"
 
 
 class Drive(StrEnum):
@@ -62,6 +63,7 @@ class Sweep:
     frequency: Floats | None = None  # (F,), ascending
     s: Complexes | None = None  # (N, F, 2, 2), de-embedded
     frequency_ok: Mask | None = None  # (F,), False where the set-up is erratic; None if all are sound
+    noise: Floats | None = None  # (N, F, 5), de-embedded, in the columns of `measurements.noise`
 
     def __len__(self) -> int:
         return len(self.vce)
@@ -72,7 +74,7 @@ class Sweep:
 
     def select(self, points: Mask | Indices) -> "Sweep":
         """Return the sweep with only these bias points."""
-        per_point = ("vbe", "vce", "vse", "ib", "ic", "ib_ok", "ic_ok", "curve", "ie", "s")
+        per_point = ("vbe", "vce", "vse", "ib", "ic", "ib_ok", "ic_ok", "curve", "ie", "s", "noise")
         return replace(self, **{n: getattr(self, n)[points] for n in per_point if getattr(self, n) is not None})
 
 
@@ -85,6 +87,16 @@ class CapacitanceSweep:
     temperature: float
     voltage: Floats
     capacitance: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class NoiseSpectrum:
+    """The low-frequency noise of the base current at one bias, in A^2/Hz."""
+
+    source: str
+    ib: float
+    frequency: Floats
+    density: Floats
 
 
 class Tabulated(StrEnum):
@@ -170,6 +182,8 @@ class Dataset:
     files: tuple[Path, ...] = ()  # every file that was read
     metadata: dict[str, str] = field(default_factory=dict)  # header remarks: the user's text, never trusted
     tables: tuple[FigureTable, ...] = ()
+    noise: tuple[Sweep, ...] = ()  # noise parameters, whose frequencies are not those of the S-parameters
+    spectra: tuple[NoiseSpectrum, ...] = ()
 
     def of_kind(self, *kinds: Kind) -> list[Sweep]:
         return [sweep for sweep in self.sweeps if sweep.kind in kinds]
@@ -191,6 +205,7 @@ class BiasRange:
     max_power: float | None = None  # per structure, for a model without self-heating
     vbe_drift: tuple[float, float] = (0.0, 0.0)  # V/K, of each end
     temperature: float = ROOM_TEMPERATURE
+    ic: tuple[float, float] | None = None  # per structure
 
     def at(self, temperature: float) -> "BiasRange":
         """Return the same range, with `vbe` stated at another temperature."""
@@ -207,6 +222,8 @@ class BiasRange:
         slack, (low, high) = 1e-6, self.at(sweep.temperature).vbe
         inside = (sweep.vce >= self.vce[0] - slack) & (sweep.vce <= self.vce[1] + slack)
         inside &= np.isnan(sweep.vbe) | ((sweep.vbe >= low - slack) & (sweep.vbe <= high + slack))
+        if self.ic is not None:
+            inside &= ~(sweep.ic < self.ic[0] * (1 - slack)) & ~(sweep.ic > self.ic[1] * (1 + slack))
         if self.max_power is not None:
             inside &= ~(sweep.ic * sweep.vce > self.max_power)
         return inside

@@ -8,12 +8,15 @@ import numpy as np
 
 from modelgen.errors import InputError
 from modelgen.measurements.audit.dc import drop_compliance, note_disagreements
+from modelgen.measurements.audit.neighbours import drop_contradicting
 from modelgen.measurements.audit.rf import drop_dead, mark_erratic_frequencies
 from modelgen.measurements.dataset import Dataset, Finding, ProbeResistance, Sweep
 from modelgen.measurements.deembedding.dummies import dc_short, find_dummies
+from modelgen.measurements.deembedding.noise import deembed_noise
 from modelgen.measurements.deembedding.rf_records import remove_fixtures
 from modelgen.measurements.interpretation.bias import drive_of, orient, refer_to_emitter
 from modelgen.measurements.interpretation.headers import check_geometry, merged_metadata
+from modelgen.measurements.interpretation.noise import base_spectra, noise_sweeps
 from modelgen.measurements.interpretation.stated_bias import SETTLE
 from modelgen.measurements.interpretation.sweeps import (
     capacitance_sweeps,
@@ -56,6 +59,9 @@ def load_dataset(
     named = {record.path.resolve() for record in standards} if options.dummies else set()
     records = [record for record in records if record not in standards and record.path.resolve() not in named]
 
+    spectra = base_spectra([record for record in records if record.spectrum is not None], findings)
+    records = [record for record in records if record.spectrum is None]
+
     device, probe = [], None
     for record in records:
         refer_to_emitter(record)
@@ -69,6 +75,9 @@ def load_dataset(
     polarity = orient(device, options.polarity, findings)
     check_geometry(device, options, findings)
 
+    device = drop_contradicting(device, findings)
+    noise = [record for record in device if record.noise is not None]
+    device = [record for record in device if record.noise is None]
     sweeps: list[Sweep] = []
     for record in device:
         if record.frequency is None and not _is_cv(record):
@@ -78,10 +87,12 @@ def load_dataset(
     networks = [
         drop_dead(drop_compliance(r, drive_of(r), findings), findings) for r in device if r.frequency is not None
     ]
+    noise = deembed_noise(noise, networks, candidates, options, findings)
     networks, dummies = remove_fixtures([record for record in networks if len(record)], candidates, options, findings)
     sweeps += mark_erratic_frequencies(
         [sweep for record in merge_single_biases(networks) for sweep in s_sweeps(record)], findings
     )
+    noise_parameters = noise_sweeps(noise, findings)
     capacitances = [sweep for record in device for sweep in capacitance_sweeps(record)]
     if not sweeps and not capacitances:
         raise InputError(_why_nothing(findings), roots[0])
@@ -98,6 +109,8 @@ def load_dataset(
         findings=tuple(dict.fromkeys(findings)),
         files=files,
         metadata=merged_metadata(device),
+        noise=tuple(noise_parameters),
+        spectra=tuple(spectra),
     )
 
 
@@ -138,7 +151,8 @@ def _is_usable(record: Record, findings: list[Finding]) -> bool:
     if record.frequency is not None:
         if has("vce") and has("vbe", "ib", "ic"):
             return True
-        message = f"S-parameters without Vce and one of Vbe, Ib or Ic. {SETTLE}"
+        data = "S-parameters" if record.noise is None else "noise parameters"
+        message = f"{data} without Vce and one of Vbe, Ib or Ic. {SETTLE}"
         findings.append(Finding(record.source, "no-bias", "set aside", message))
     elif not has(*CURRENTS[:3]):
         findings.append(Finding(record.source, "derived", "passed over", "no terminal current, capacitance or S"))

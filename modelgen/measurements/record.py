@@ -44,6 +44,10 @@ class Record:
     frequency: Floats | None = None
     s: Complexes | None = None  # (N, F, 2, 2) as measured
     stored: Complexes | None = None  # de-embedded by the lab
+    noise: Floats | None = None  # (N, F, 5) noise parameters; such a record holds no S
+    spectrum: Floats | None = None  # (1, F): low-frequency noise of the current that `noisy` names, in A^2/Hz
+    noisy: str = "ib"
+    is_deembedded: bool = False  # the file says so of its noise
     is_mirrored: bool = False  # its voltages are already signed as an npn's
     derived_columns: bool = False  # it holds figures such as fT or gain
     bias_is_nominal: bool = False  # the format makes every file declare a bias, dummies too
@@ -51,7 +55,7 @@ class Record:
     findings: list[Finding] = field(default_factory=list)  # from the reader; loading fills in their source
 
     def __len__(self) -> int:
-        for array in (self.s, self.stored, *self.values.values()):
+        for array in (self.s, self.stored, self.noise, self.spectrum, *self.values.values()):
             if array is not None:
                 return len(array)
         return 0
@@ -61,7 +65,9 @@ class Record:
         return self.values[name] if name in self.values else np.full(len(self), np.nan)
 
     def select(self, points: Mask | Indices) -> "Record":
-        arrays = {n: getattr(self, n)[points] for n in ("curve", "s", "stored") if getattr(self, n) is not None}
+        arrays = {
+            n: getattr(self, n)[points] for n in ("curve", "s", "stored", "noise") if getattr(self, n) is not None
+        }
         return replace(self, values={name: column[points] for name, column in self.values.items()}, **arrays)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from modelgen.measurements.audit.missing import missing_measurements
 from modelgen.measurements.dataset import Dataset, Finding, Sweep
+from modelgen.measurements.noise import NF50, NFMIN, RN
 from modelgen.physics import Complexes, Floats
 from modelgen.text import celsius, count, printable, short_list
 
@@ -25,6 +26,8 @@ def describe(dataset: Dataset) -> dict[str, Any]:
         "probe": asdict(dataset.probe),
         "measured_probe": dataset.measured_probe and asdict(dataset.measured_probe),
         "sweeps": [_sweep(sweep) for sweep in dataset.sweeps],
+        "noise": [_sweep(sweep) for sweep in dataset.noise],
+        "spectra": [{"source": s.source, "ib": s.ib, "frequency": _spread(s.frequency)} for s in dataset.spectra],
         "capacitances": [
             {"source": cv.source, "junction": cv.junction, "temperature": cv.temperature, "points": len(cv.voltage)}
             | {"voltage": _spread(cv.voltage), "capacitance": _spread(cv.capacitance)}
@@ -65,6 +68,9 @@ def _sweep(sweep: Sweep) -> dict[str, Any]:
     if sweep.frequency is not None and sweep.s is not None:
         erratic = [] if sweep.frequency_ok is None else sweep.frequency[~sweep.frequency_ok].tolist()
         entry |= _network(sweep.frequency, sweep.s) | {"erratic_frequencies": erratic}
+    if sweep.noise is not None:
+        columns = {"nfmin_dB": NFMIN, "nf50_dB": NF50, "rn": RN}
+        entry |= {"frequency": _spread(sweep.frequency)} | {n: _spread(sweep.noise[..., k]) for n, k in columns.items()}
     return entry
 
 
@@ -78,7 +84,7 @@ def _span(values: Floats, scale: float = 1.0) -> str:
 
 def sweep_table(dataset: Dataset) -> list[str]:
     rows = [("File", "Kind", "Base", "°C", "Points", "Vbe (V)", "Vce (V)", "Max Ic (mA)", "GHz")]
-    for sweep in dataset.sweeps:
+    for sweep in (*dataset.sweeps, *dataset.noise):
         ic = sweep.ic[sweep.ic_ok]
         peak = f"{1e3 * ic[np.abs(ic).argmax()]:.3g}" if len(ic) else "-"
         band = "" if sweep.frequency is None else _span(sweep.frequency, 1e9)
@@ -90,6 +96,9 @@ def sweep_table(dataset: Dataset) -> list[str]:
     for cv in dataset.capacitances:
         spans = f"{_span(cv.capacitance, 1e-15)} fF over {_span(cv.voltage)} V"
         lines.append(f"{printable(cv.source)}: C{cv.junction}, {spans}, {count(len(cv.voltage), 'point')}")
+    for spectrum in dataset.spectra:
+        band = f"{_span(spectrum.frequency)} Hz at Ib = {1e6 * spectrum.ib:.3g} µA"
+        lines.append(f"{printable(spectrum.source)}: noise of the base current, {band}")
     return lines + [f"{printable(d.source)}: {d.role} dummy, {_span(d.frequency, 1e9)} GHz" for d in dataset.dummies]
 
 

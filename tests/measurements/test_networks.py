@@ -259,7 +259,7 @@ SAMPLES = {
 @needs_data
 @pytest.mark.parametrize("name", SAMPLES)
 def test_public_samples_against_hand_calculation(name):
-    (record,) = read_file(DATA / "formats/scikit-rf" / name)
+    (record,) = (record for record in read_file(DATA / "formats/scikit-rf" / name) if record.noise is None)
     assert record.frequency[0] == SAMPLES[name][0]
     assert_s(record.s[0, 0], SAMPLES[name][1], 1e-9)
 

@@ -51,7 +51,7 @@ def remove_fixtures(
                 findings.extend(Finding(record.source, "deembedding", "noted", message) for record in batch)
                 done |= {record: replace(record, s=record.stored) for record in batch}
                 continue
-            dummies = {role: as_dummy(_nearest(batch[0], candidates[role]), role) for role in ROLES[method]}
+            dummies = dummies_for(batch[0], method, candidates)
             dummies = {role: used.setdefault(dummy.source, dummy) for role, dummy in dummies.items()}
             done |= _deembedded(batch, method, dummies, options, findings)
         kept = _without_deembedded_copies(records, [done[record] for record in records], findings)
@@ -74,6 +74,19 @@ def _batches(records: list[Record]) -> list[list[Record]]:
         key = (record.path.parent, record.frequency.tobytes(), record.stated_temperature, record.s is None)
         batches.setdefault(key, []).append(record)
     return list(batches.values())
+
+
+def dummies_for(record: Record, method: Method, candidates: dict[Role, list[Record]]) -> dict[Role, Dummy]:
+    return {role: as_dummy(_nearest(record, candidates[role]), role) for role in ROLES[method]}
+
+
+def fixtures_at(
+    frequency: Floats, dummies: dict[Role, Dummy], options: ReadOptions, findings: list[Finding]
+) -> dict[str, Complexes]:
+    """Return the S-parameters that `methods.deembed` takes."""
+    if "line" in dummies:
+        return _line_sides(frequency, dummies["line"], options, findings)
+    return {role: on_grid(frequency, dummy) for role, dummy in dummies.items()}
 
 
 def _nearest(record: Record, candidates: list[Record]) -> Record:
@@ -106,10 +119,7 @@ def _deembedded(
         findings.append(
             Finding(short_list([member.source for member in batch]), "frequency-grid", "corrected", message)
         )
-    if method == "line":
-        fixtures = _line_sides(frequency, dummies["line"], options, findings)
-    else:
-        fixtures = {role: on_grid(frequency, dummy) for role, dummy in dummies.items()}
+    fixtures = fixtures_at(frequency, dummies, options, findings)
     stack = deembed(method, np.concatenate([r.s[:, inside] for r in batch if r.s is not None]), fixtures)
     done = {}
     for record, s in zip(batch, np.split(stack, np.cumsum([len(r) for r in batch])[:-1]), strict=True):

@@ -15,6 +15,7 @@ import numpy as np
 from skrf import network
 
 from modelgen.errors import InputError
+from modelgen.measurements.noise import noise_parameters
 from modelgen.measurements.readers.bias_text import Statement
 from modelgen.measurements.record import Record
 from modelgen.physics import Z0, Complexes, Floats
@@ -114,3 +115,21 @@ def network_record(path: Path, frequency: Floats, s: Complexes, stated: Statemen
     record = Record(path, {}, frequency=grid[grid > 0], s=s[None, first[grid > 0]])
     record.stated_bias, record.doubts, record.stated_temperature = stated.bias, stated.doubts, stated.temperature
     return record
+
+
+def noise_record(path: Path, frequency: Floats, parameters: Floats, stated: Statement, line: int | None) -> Record:
+    """Make the record of one bias's noise parameters (F, 5), on ascending frequencies."""
+    if frequency.min() <= 0 or frequency.max() > HIGHEST_FREQUENCY:
+        cause = f"noise frequencies from {frequency.min():g} to {frequency.max():g} Hz: check their unit"
+        raise InputError(cause, path, line)
+    grid, first = np.unique(np.round(frequency, 3), return_index=True)
+    record = Record(path, {}, frequency=grid, noise=parameters[None, first])
+    record.stated_bias, record.doubts, record.stated_temperature = stated.bias, stated.doubts, stated.temperature
+    return record
+
+
+def referred_noise(nfmin: Floats, gamma: Complexes, rn: Floats, reference: complex) -> Floats:
+    """Return noise parameters at 50 ohm, from an optimum source that is a reflection against `reference`."""
+    with np.errstate(all="ignore"):
+        source = (reference + gamma * reference.conjugate()) / (1 - gamma)
+        return noise_parameters(nfmin, rn, (source - Z0) / (source + Z0))

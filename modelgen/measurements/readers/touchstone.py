@@ -15,8 +15,10 @@ from modelgen.measurements.readers.networks import (
     OptionLine,
     denormalised,
     network_record,
+    noise_record,
     numbers,
     option_line,
+    referred_noise,
     to_fifty_ohms,
 )
 from modelgen.measurements.record import Record, UnrelatedFile
@@ -31,6 +33,7 @@ class Scan:
     comments: list[str] = field(default_factory=list)
     rows: list[list[float]] = field(default_factory=list)
     impedances: list[list[float]] = field(default_factory=list)  # per frequency, from a field solver
+    noise: list[list[float]] = field(default_factory=list)
 
     @property
     def width(self) -> int:
@@ -57,7 +60,19 @@ def read_touchstone(text: str, path: Path) -> list[Record]:
     record = network_record(path, frequency, s, read_statements(scan.comments))
     if scan.options is None:
         record.findings.append(Finding("", "option-line", "assumed", "no option line: read as '# GHz S MA R 50'"))
-    return [record]
+    return [record, _noise(scan, options, path)] if scan.noise else [record]
+
+
+def _noise(scan: Scan, options: OptionLine, path: Path) -> Record:
+    """The optimum source is magnitude and angle in any file, against the option line's resistance.
+
+    Version 1 divides Rn by that resistance and version 2 does not, which is why scikit-rf's copy is not used.
+    """
+    frequency, nfmin, size, angle, rn = np.array(scan.noise).T
+    reference = complex(options.resistance.split()[0])
+    ohms = rn if scan.keywords.get("version", "1").startswith("2") else rn * reference.real
+    parameters = referred_noise(nfmin, size * np.exp(1j * np.radians(angle)), ohms, reference)
+    return noise_record(path, frequency * options.hertz, parameters, read_statements(scan.comments), None)
 
 
 def _scan(text: str, path: Path) -> Scan:
@@ -74,8 +89,13 @@ def _scan(text: str, path: Path) -> Scan:
             keyword, _, value = line[1:].lower().partition("]")
             keyword = " ".join(keyword.split())
             scan.keywords[keyword] = value.strip()
-        elif keyword in ("begin information", "noise data", "end"):
+        elif keyword in ("begin information", "end"):
             continue
+        elif keyword == "noise data":
+            scan.noise.append(numbers(line, path, number))
+            if len(scan.noise[-1]) != NOISE_VALUES:
+                cause = f"{len(scan.noise[-1])} numbers where a line of noise parameters has {NOISE_VALUES}"
+                raise InputError(f"{cause}: the file is truncated or damaged", path, number)
         elif line[0] == "#":
             scan.options = scan.options or option_line(line, path, number)
         elif keyword == "reference" and len(scan.keywords[keyword].split()) < 2:
@@ -85,7 +105,7 @@ def _scan(text: str, path: Path) -> Scan:
         else:
             values = numbers(line, path, number)
             if not pending and len(values) == NOISE_VALUES and scan.rows and values[0] <= scan.rows[-1][0]:
-                keyword = "noise data"
+                keyword, scan.noise = "noise data", [values]
                 continue
             if len(pending) + len(values) > scan.width or (pending and len(values) % 2):
                 raise _miscounted(len(pending or values), scan, path, last if pending else number)
@@ -98,6 +118,10 @@ def _scan(text: str, path: Path) -> Scan:
     expected = scan.keywords.get("number of frequencies", "")
     if not scan.rows or (expected and expected.lstrip("0") != str(len(scan.rows))):
         cause = f"it has {len(scan.rows)} of the {expected[:12]} frequencies declared" if expected else "it has no data"
+        raise InputError(f"the file is truncated: {cause}", path, text.count("\n") + 1)
+    declared = scan.keywords.get("number of noise frequencies", "")
+    if declared and declared.lstrip("0") != str(len(scan.noise)).lstrip("0"):
+        cause = f"it has {len(scan.noise)} of the {declared[:12]} noise frequencies declared"
         raise InputError(f"the file is truncated: {cause}", path, text.count("\n") + 1)
     return scan
 
