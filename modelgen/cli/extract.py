@@ -13,7 +13,13 @@ def run(arguments: argparse.Namespace) -> int:
     options = extraction_options(arguments)
 
     from modelgen.pipeline.extract import extract
+    from modelgen.stored.cautions import cautions
 
     parameters = extract(arguments.input, arguments.out, **options)
-    print(*parameters.notes, f"Wrote {arguments.out / 'parameters.json'}, not yet verified.", sep="\n")
+    print(
+        *parameters.notes,
+        *cautions(parameters),
+        f"Wrote {arguments.out / 'parameters.json'}, not yet verified.",
+        sep="\n",
+    )
     return 0

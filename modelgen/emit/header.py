@@ -4,8 +4,12 @@ from collections.abc import Iterable
 
 from modelgen.emit.rendering import comment_lines
 from modelgen.formulas.materials import MATERIALS
+from modelgen.measurements.dataset import BiasRange
 from modelgen.physics import ZERO_CELSIUS
+from modelgen.stored.cautions import cautions
 from modelgen.stored.parameter_set import ParameterSet
+
+SAME = 5.0  # K; a claim this near a measured temperature is no extrapolation
 
 
 def celsius(kelvin: float) -> float:
@@ -16,17 +20,32 @@ def _span(low: float, high: float, unit: str = "") -> str:
     return (f"{low:.6g}" if low == high else f"{low:.6g} to {high:.6g}") + (f" {unit}" if unit else "")
 
 
+def vbe_text(bias_range: BiasRange) -> str:
+    text = _span(*bias_range.vbe, "V")
+    if not any(bias_range.vbe_drift):
+        return text
+    low, high = (f"{1e3 * drift:.3g}" for drift in bias_range.vbe_drift)
+    return f"{text} at {celsius(bias_range.temperature):g} C; the ends move by {low} and {high} mV/K"
+
+
+def _temperature_rows(parameters: ParameterSet) -> list[tuple[str, str]]:
+    low, high = map(celsius, parameters.valid_temperatures)
+    measured = ", ".join(f"{celsius(t):g}" for t in parameters.measured_temperatures)
+    rows = [("Temperature", _span(low, high, "C") + (f"; data at {measured} C" if low < high else ""))]
+    coldest, hottest = celsius(min(parameters.temperatures)), celsius(max(parameters.temperatures))
+    beyond = [f"down to {coldest:g} C"] * (coldest < low - SAME) + [f"up to {hottest:g} C"] * (hottest > high + SAME)
+    return rows + [("Extrapolated", f"{' and '.join(beyond)}, where nothing was measured")] * bool(beyond)
+
+
 def valid_range(parameters: ParameterSet) -> list[tuple[str, str]]:
     """Return the valid range as pairs of quantity and text."""
     vbe, vce = ("Vbe", "Vce") if parameters.polarity == "npn" else ("Veb", "Vec")
-    measured = ", ".join(f"{celsius(t):g}" for t in parameters.measured_temperatures)
-    claimed = _span(celsius(min(parameters.temperatures)), celsius(max(parameters.temperatures)), "C")
     top = parameters.max_frequency
     rows = [
-        (vbe, _span(*parameters.bias_range.vbe, "V")),
+        (vbe, vbe_text(parameters.bias_range)),
         (vce, _span(*parameters.bias_range.vce, "V")),
         ("Frequency", f"up to {top / 1e9:.3g} GHz" if top else "DC only" if parameters.dc_only else "low only"),
-        ("Temperature", f"{claimed}; data at {measured} C" if parameters.measured_temperatures else claimed),
+        *_temperature_rows(parameters),
     ]
     for name, ends in parameters.sizing.ranges.items() if parameters.sizing else ():
         assumed = "" if parameters.sizing and name in parameters.sizing.varied else "; scaling assumed, not measured"
@@ -46,6 +65,6 @@ def header_lines(parameters: ParameterSet, *paragraphs: str | Iterable[str]) -> 
         lines.append("Extracted from SIMULATED data, not from a real device.")
     lines += comment_lines(parameters.remark) + comment_lines(parameters.credit and f"Data: {parameters.credit}")
     lines += ["", "Valid range", *(f"  {name:<12} {text}" for name, text in valid_range(parameters))]
-    for paragraph in (*parameters.notes, *paragraphs):
+    for paragraph in (*parameters.notes, *cautions(parameters), *paragraphs):
         lines += ["", *(comment_lines(paragraph) if isinstance(paragraph, str) else paragraph)]
     return lines

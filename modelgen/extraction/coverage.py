@@ -1,16 +1,20 @@
 """Which kinds of parameter the measurements can speak to."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from modelgen.figures.scored_range import scored_sweeps
+from modelgen.figures.tables import table_grids
 from modelgen.formulas.materials import Material
 from modelgen.formulas.parameter import Needs
-from modelgen.measurements.dataset import BiasRange, Dataset, Kind
+from modelgen.measurements.dataset import BiasRange, Dataset, Kind, Tabulated
 
 TEMPERATURE_SPAN = 20.0  # K
 SATURATION_GAP = 0.3  # V of Vbc; the junction's charge falls by five decades over it
 RF_GAP = 0.2  # V of Vce
+SAME_VCB = 0.02  # V
 
 
 def covered_needs(datasets: Sequence[Dataset], bias_range: BiasRange, material: Material) -> set[Needs]:
@@ -19,7 +23,8 @@ def covered_needs(datasets: Sequence[Dataset], bias_range: BiasRange, material: 
     active = any(sweep.kind is Kind.ACTIVE_S and bias_range.holds(sweep).any() for sweep in sweeps)
     scattering = active or any(sweep.kind is Kind.COLD_S for sweep in sweeps)
     meter = {curve.junction for dataset in datasets for curve in dataset.capacitances}
-    temperatures = [sweep.temperature for sweep in forward]
+    tables = tabulated_temperatures(datasets, bias_range)
+    temperatures = {sweep.temperature for sweep in forward}.union(*tables.values())
     present = {
         Needs.DC: bool(forward) or active,
         Needs.REVERSE: any(s.kind is Kind.REVERSE_GUMMEL for s in sweeps) or any((s.vce < 0.2).any() for s in forward),
@@ -30,6 +35,22 @@ def covered_needs(datasets: Sequence[Dataset], bias_range: BiasRange, material: 
         Needs.TEMPERATURE: bool(forward) and max(temperatures) - min(temperatures) >= TEMPERATURE_SPAN,
     }
     return {need for need, found in present.items() if found}
+
+
+def tabulated_temperatures(datasets: Sequence[Dataset], bias_range: BiasRange) -> dict[Tabulated, set[float]]:
+    """Return, for each figure, the temperatures at which its tables are used."""
+    found: dict[Tabulated, set[float]] = {}
+    for grid in (grid for dataset in datasets for grid in table_grids(dataset, replace(bias_range, max_power=None))):
+        kelvins = np.concatenate([np.full(len(sweep), sweep.temperature) for sweep in grid.sweeps])
+        for samples in grid.samples:
+            found.setdefault(samples.quantity, set()).update(kelvins[samples.points].tolist())
+    return {quantity: found[quantity] for quantity in Tabulated if quantity in found}
+
+
+def single_vcb(datasets: Sequence[Dataset], bias_range: BiasRange) -> float | None:
+    """Return the Vcb of the scored points, if they all share one: they are then a line across the range."""
+    vcb = np.concatenate([[], *(-sweep.vbc for sweep in scored_sweeps(datasets, bias_range))])
+    return round(float(np.median(vcb)), 2) + 0.0 if len(vcb) and np.ptp(vcb) < SAME_VCB else None
 
 
 def rf_stops_short_at(datasets: Sequence[Dataset], bias_range: BiasRange) -> float | None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from modelgen.families.registry import default_names
 from modelgen.measurements.dataset import BiasRange, Dataset
+from modelgen.stored.parameter_set import ParameterSet
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,7 @@ class Constraint:
     value: float | None = None
     low: float | None = None
     high: float | None = None
+    note: str = ""  # where a value came from that the recipe does not give by name
 
 
 @dataclass(frozen=True)
@@ -31,3 +33,5 @@ class Request:
     simulated: bool = False
     remark: str = ""
     credit: str = ""
+    specified: Mapping[str, float] = field(default_factory=dict)  # by the keys of `stated_values.SPECIFIED`
+    sibling: ParameterSet | None = None  # whose temperature laws to borrow

@@ -29,5 +29,9 @@ class ReadOptions:
     bias_pattern: str | None = None
     bias_table: Path | None = None
     columns: Mapping[str, str] = field(default_factory=dict)  # the file's heading -> ours, such as "Ic [mA]"
+    conditions: Mapping[str, str] = field(default_factory=dict)  # a pattern of file names -> "Vce = 1.2 V, T = 85 C"
+    sheet: tuple[str, ...] = ()
+    block: tuple[int | str, ...] = ()
+    table_frequency: float | None = None  # from which tables of fT and fmax were extrapolated
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None

@@ -34,7 +34,10 @@ def build(
     recipe = load_recipe(Path(input))
     ngspice.start()
     plan = plan_for(recipe, choices, progress)
-    read = [*filter(None, [recipe.path]), *(path for dataset in plan.request.datasets for path in dataset.files)]
+    read = [
+        *filter(None, [recipe.path, recipe.sibling_path]),
+        *(path for dataset in plan.request.datasets for path in dataset.files),
+    ]
     inputs = input_digests(read, [recipe.root, recipe.folder] if recipe.path else [Path(input)])
     simulator = f"ngspice {ngspice.version()}"  # a missing one is reported before the fit, not after
     parameters = fit_models(recipe, plan, jobs, progress)

@@ -8,6 +8,7 @@ from modelgen.extraction.assemble import assemble
 from modelgen.extraction.fit.model_fit import fit_model
 from modelgen.extraction.plan import Plan, make_plan
 from modelgen.extraction.request import Constraint, Request
+from modelgen.extraction.stated_values import with_stated_values
 from modelgen.families.registry import FAMILIES, default_names
 from modelgen.pipeline.choices import Choices, Progress, Span, check_output, silent
 from modelgen.pipeline.statistics import recipe_statistics, with_statistics
@@ -15,7 +16,7 @@ from modelgen.pipeline.workers import run_tasks
 from modelgen.recipe.loading import load_datasets, load_recipe, model_name
 from modelgen.recipe.schema import Bounds, Recipe, Setting
 from modelgen.release.output import write_step
-from modelgen.stored.parameter_file import format_parameters
+from modelgen.stored.parameter_file import format_parameters, read_parameters
 from modelgen.stored.parameter_set import ParameterSet
 from modelgen.text import count
 
@@ -28,6 +29,7 @@ def _constraint(setting: Setting) -> Constraint:
 
 def plan_for(recipe: Recipe, choices: Choices, progress: Progress = silent) -> Plan:
     """Read the measurements and run the direct steps."""
+    sibling = read_parameters(recipe.sibling_path) if recipe.sibling_path else None
     progress("Reading the measurements")
     datasets = tuple(load_datasets(recipe))
     for action in ("set aside", "corrected", "assumed"):
@@ -51,9 +53,10 @@ def plan_for(recipe: Recipe, choices: Choices, progress: Progress = silent) -> P
         simulated=recipe.simulated or any("simulated" in d.metadata.get("REMARKS", "").lower() for d in datasets),
         remark=recipe.remark,
         credit=recipe.credit,
+        sibling=sibling,
     )
     progress("Direct extraction")
-    plan = make_plan(request)
+    plan = with_stated_values(make_plan(request))
     progress(f"  material: {plan.material.title}, {plan.material_note}")
     return plan
 

@@ -11,6 +11,7 @@ from modelgen.errors import InputError
 from modelgen.measurements.dataset import Dataset, Finding
 from modelgen.measurements.readers.text import decode, plain_signs
 from modelgen.measurements.record import UnrelatedFile
+from modelgen.measurements.second_die import join_second_dies
 from modelgen.recipe.messages import explain
 from modelgen.recipe.names import name_from
 from modelgen.recipe.schema import DATA_ROOT_VARIABLE, Recipe, Structure
@@ -82,7 +83,7 @@ def model_name(recipe: Recipe) -> str:
 
 
 def load_datasets(recipe: Recipe) -> list[Dataset]:
-    """Read each structure's measurements. The datasets have distinct names."""
+    """Read each structure's measurements. The datasets have distinct names. A second die joins its twin's."""
     from modelgen.measurements.loading import load_dataset  # loads scikit-rf, which checking a recipe does not need
 
     datasets: list[Dataset] = []
@@ -102,7 +103,10 @@ def load_datasets(recipe: Recipe) -> list[Dataset]:
     if len({dataset.polarity for dataset in datasets}) > 1:
         listed = ", ".join(f"{dataset.name} is {dataset.polarity}" for dataset in datasets)
         raise InputError(f"one recipe makes one model, but {listed}", recipe.path)
-    return datasets
+    try:
+        return join_second_dies(datasets, [structure.second_die for structure in recipe.structure])
+    except InputError as error:
+        raise InputError(error.cause, recipe.path) from None
 
 
 def _with_notice(dataset: Dataset, recipe: Recipe, folder: Path) -> tuple[Finding, ...]:

@@ -94,6 +94,8 @@ class Structure(ReadingKeys):
     dummies: Dummies = Dummies()
     line_length: Length | None = None
     access_length: Annotated[OneOrMore[Length], Field(max_length=2)] | None = None
+    table_frequency: Annotated[Number, Field(ge=1e5)] | None = None
+    second_die: Annotated[bool, Strict()] | None = None
 
     @model_validator(mode="after")
     def _both_lengths(self) -> Self:
@@ -210,6 +212,7 @@ class Recipe(Table):
     credit: str = ""
     simulated: Annotated[bool, Strict()] = False
     data_root: PathText | None = None
+    temperature_laws: PathText | None = None
     range: Range = Range()
     structure: OneOrMore[Structure] = (Structure(),)
     weights: Annotated[dict[str, NotNegative], AfterValidator(_figures)] = {}
@@ -256,6 +259,12 @@ class Recipe(Table):
     def dies_path(self) -> Path | None:
         return _join(self.folder, self.statistics.dies) if self.statistics and self.statistics.dies else None
 
+    @property
+    def sibling_path(self) -> Path | None:
+        """The parameters.json whose temperature laws are borrowed."""
+        path = _join(self.folder, self.temperature_laws) if self.temperature_laws else None
+        return path / "parameters.json" if path and path.is_dir() else path
+
     def read_options(self, structure: Structure) -> ReadOptions:
         probe, access = structure.probe_resistance, structure.access_length
         dummies: dict[Role, Path] = {role: self._beside(structure, name) for role, name in structure.dummies if name}  # type: ignore[misc]
@@ -271,6 +280,7 @@ class Recipe(Table):
             line_length=structure.line_length,
             access_length=(access[0], access[-1]) if access else None,
             bias_table=self._beside(structure, structure.bias_table) if structure.bias_table else None,
+            table_frequency=structure.table_frequency,
             **structure.reading_options,
         )
 

@@ -133,7 +133,7 @@ def valid_ranges(parameters: ParameterSet) -> dict[tuple[str, str | None], tuple
         ("vbe", None): (*parameters.bias_range.vbe, "V"),
         ("vce", None): (*parameters.bias_range.vce, "V"),
         ("frequency", None): (0.0, parameters.max_frequency or 0.0, "Hz"),
-        ("temperature", None): (min(parameters.temperatures), max(parameters.temperatures), "K"),
+        ("temperature", None): (*parameters.valid_temperatures, "K"),
     }
     for name, ends in parameters.sizing.ranges.items() if parameters.sizing else ():
         ranges[name, None] = (*ends, "" if name == "nx" else "m")

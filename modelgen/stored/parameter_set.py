@@ -19,7 +19,7 @@ class ParameterSet:
     material_note: str  # how the material was decided
     tnom: float  # K
     bias_range: BiasRange
-    temperatures: tuple[float, ...]  # K; those at which the models are claimed to work
+    temperatures: tuple[float, ...]  # K; those at which the models are checked, measured or not
     measured_temperatures: tuple[float, ...]
     models: dict[str, ModelValues]
     sizing: Sizing | None = None  # None: the models stand for the measured transistor only
@@ -30,6 +30,12 @@ class ParameterSet:
     credit: str = ""
     notes: tuple[str, ...] = field(default=())
     statistics: Statistics | None = None  # None: no spread is known, and there are no corners
+
+    @property
+    def valid_temperatures(self) -> tuple[float, float]:
+        """The lowest and highest that were measured. Whatever `temperatures` holds beyond them is extrapolated."""
+        measured = self.measured_temperatures or (self.tnom,)
+        return min(measured), max(measured)
 
     def instance(self, model: str, geometry: Geometry | None = None, mult: float = 1.0) -> dict[str, float]:
         """Return one model's parameter values for `mult` transistors of one size."""

@@ -13,12 +13,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from modelgen.engine.circuit import BiasPoints
+from modelgen.extraction.fit.table_observations import table_targets, table_weights
 from modelgen.extraction.fit.thinning import bias_counts, scattered, thinned
 from modelgen.figures.capacitance import CapacitanceTarget
 from modelgen.figures.catalogue import FIGURES, scored_points
 from modelgen.figures.cutoff import Cutoff, CutoffTarget
 from modelgen.figures.figure import GENTLE, Target
 from modelgen.figures.scattering import ScatteringTarget
+from modelgen.figures.tables import TableGrid, table_grids
 from modelgen.figures.terminals import IB, IC, IE, Terminal, TerminalTarget
 from modelgen.measurements.bands import SpotBand, s_scale, sound_frequencies, spot_band
 from modelgen.measurements.capacitance import BRANCHES, METER_FREQUENCY, meter_biases, scored_readings
@@ -85,17 +87,26 @@ class _Collector:
 
 def observe(dataset: Dataset, bias_range: BiasRange, emphasis: Mapping[str, float], rf: bool = True) -> Observations:
     """Collect one structure's observations. `emphasis` multiplies the weights of the groups that it names."""
-    found = _Collector(dataset)
+    found, grids = _Collector(dataset), [g for g in table_grids(dataset, bias_range) if rf or not g.frequency]
     if rf:
         _spectra(found, dataset, bias_range)
         _capacitances(found, dataset)
+    _tables(found, grids)
     _scored_dc(found, dataset, bias_range)
     _supporting_dc(found, dataset, bias_range)
     usual = {name: figure.usual for name, figure in FIGURES.items()} | SUPPORTING
     weights = {name: emphasis.get(name, 1.0) / (usual[name] * max(found.counts[name], 1) ** 0.5) for name in usual}
+    weights |= table_weights(grids, emphasis)
     frequency = np.array(found.frequency).reshape(-1, FREQUENCIES + 1)
     targets = (found.terminal_target(), *(target for target in found.targets if len(target.points)))
     return Observations(BiasPoints.join(found.biases), frequency, targets, weights)
+
+
+def _tables(found: _Collector, grids: list[TableGrid]) -> None:
+    for grid in sorted(grids, key=lambda grid: grid.frequency is None):
+        found.targets += table_targets(grid, found.place)
+        if grid.frequency is not None:
+            found.frequency += [np.full(FREQUENCIES + 1, grid.frequency)] * sum(map(len, grid.sweeps))
 
 
 def _scored_dc(found: _Collector, dataset: Dataset, bias_range: BiasRange) -> None:
