@@ -67,7 +67,7 @@ def verify(
         sized = _sized(bench, dataset)
         bias_range = replace(common_range, max_power=_max_power(sized, recipe, built, dataset))
         progress(f"Simulating {sized.device.call} at the measured biases")
-        verification = verify_subcircuit(sized, dataset, bias_range, all_limits)
+        verification = verify_subcircuit(sized, dataset, bias_range, all_limits, thorough=checks)
         if checks and sized.device.call not in checked:
             checked.add(sized.device.call)
             progress("Running the quality checks")

@@ -14,6 +14,7 @@ from modelgen.simulators.device import DeviceUnderTest
 from modelgen.simulators.ngspice.bench import Bench
 from modelgen.stored.parameter_set import ParameterSet, declared_range
 from modelgen.verification.agreement.engine import agreement_checks, geometry_params
+from modelgen.verification.checks.physical_sense import physical_sense
 from modelgen.verification.checks.suite import as_measured, run_quality_checks
 from modelgen.verification.results import Check, Verification
 from modelgen.verification.scoring.compare import verify_subcircuit
@@ -44,7 +45,10 @@ def verify_models(
         )
         checks = done[model, None]
         assert isinstance(checks, list)
-        results[model] = (first.with_checks(checks), *others)
+        results[model] = (
+            first.with_checks([*checks, physical_sense(parameters, model, datasets[0].geometry)]),
+            *others,
+        )
     return results
 
 

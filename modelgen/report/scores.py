@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from modelgen.figures.catalogue import FIGURES
-from modelgen.verification.results import Check, Score, Verification
+from modelgen.verification.results import Check, Reading, Score, Verification
 
 MEANINGS = {name: figure.label for name, figure in FIGURES.items()}
 
@@ -20,6 +20,25 @@ def worst_figures(verifications: ByModel) -> dict[str, list[Score | None]]:
 
     rows = {name: [worst(name, each) for each in verifications.values()] for name in FIGURES}
     return {name: row for name, row in rows.items() if any(row)}
+
+
+def worst_readings(verifications: ByModel) -> dict[str, list[Reading | None]]:
+    """Return the same for what is reported beside the figures."""
+
+    def worst(name: str, each: Sequence[Verification]) -> Reading | None:
+        found = (reading for verification in each for reading in verification.readings if reading.name == name)
+        return max(found, key=lambda reading: (reading.unsolved, reading.value), default=None)
+
+    names = [r.name for each in reversed(list(verifications.values())) for v in each for r in v.readings]
+    return {name: [worst(name, each) for each in verifications.values()] for name in dict.fromkeys(names)}
+
+
+def unjudged(verifications: ByModel) -> list[str]:
+    """Return what a model's verdict leaves open on every structure."""
+    lines = [
+        line for each in verifications.values() for line in each[0].unjudged if all(line in v.unjudged for v in each)
+    ]
+    return list(dict.fromkeys(lines))
 
 
 def share_of_limit(figure: Score) -> int:

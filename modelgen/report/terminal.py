@@ -1,14 +1,17 @@
 """The short table with which a build ends."""
 
+import textwrap
 from pathlib import Path
 
 from modelgen.emit.header import valid_range
 from modelgen.report.content import Build
-from modelgen.report.scores import checks_of, problems, worst_figures
+from modelgen.report.scores import checks_of, problems, unjudged, worst_figures, worst_readings
+from modelgen.stored.cautions import cautions
 from modelgen.text import printable
 from modelgen.verification.results import Score, Status
 
 LISTED_PROBLEMS = 8
+WIDTH = 118
 
 
 def _cell(figure: Score | None) -> str:
@@ -31,6 +34,9 @@ def closing_table(build: Build, report: Path) -> str:
         ["checks passed", *(_passed_checks([check.status for check in checks_of(each)]) for each in columns)],
         ["verdict", *("passed" if all(v.passed for v in each) else "FAILED" for each in columns)],
     ]
+    if readings := worst_readings(build.verifications):
+        rows += [[""] * len(rows[0]), ["also reported", *[""] * len(columns)]]
+        rows += [[name, *(str(reading or "-") for reading in each)] for name, each in readings.items()]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["", *("   ".join(map(str.ljust, row, widths)).rstrip() for row in rows), ""]
     if len(build.datasets) > 1:
@@ -38,11 +44,14 @@ def closing_table(build: Build, report: Path) -> str:
     lines += ["Valid range", *(f"  {name:<12} {text}" for name, text in valid_range(parameters))]
     if parameters.simulated:
         lines.append("Extracted from simulated data, not from a real device.")
+    for paragraph in (*parameters.notes, *cautions(parameters)):
+        lines += ["", *textwrap.wrap(paragraph, WIDTH, break_on_hyphens=False)]
     found = problems(build.verifications)
     simulator = columns[0][0].simulator
     lines += ["", f"FAILED in {simulator}; all files were written." if found else f"Verified in {simulator}."]
     lines += [f"  {problem.splitlines()[0]}" for problem in found[:LISTED_PROBLEMS]]
     if len(found) > LISTED_PROBLEMS:
         lines.append(f"  and {len(found) - LISTED_PROBLEMS} more")
+    lines += unjudged(build.verifications)
     lines.append(f"Report: {report}")
     return "\n".join(map(printable, lines))

@@ -3,12 +3,16 @@
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
+import numpy as np
+
 from modelgen.figures.catalogue import FIGURES, ScoredPoints
 from modelgen.measurements.bands import SpotBand
-from modelgen.measurements.dataset import BiasRange, Sweep
+from modelgen.measurements.dataset import BiasRange, Sweep, Tabulated
 from modelgen.physics import Floats, Mask
 from modelgen.simulators.device import DeviceUnderTest
 from modelgen.simulators.solution import SimulatedSweep
+
+GAIN_CHECK = "current gain"
 
 
 class Status(StrEnum):
@@ -79,6 +83,40 @@ class Score:
 
 
 @dataclass(frozen=True)
+class Reading:
+    """An RMS error that is reported beside the figures."""
+
+    name: str
+    label: str
+    value: float  # infinite if no point was solved
+    unit: str
+    count: int
+    unsolved: int = 0  # points besides those counted
+    detail: str = ""
+
+    @classmethod
+    def of(cls, name: str, label: str, errors: Floats, unit: str, unsolved: int = 0, detail: str = "") -> "Reading":
+        rms = float(np.sqrt(np.mean(errors**2))) if len(errors) else np.inf
+        return cls(name, label, rms, unit, len(errors), unsolved, detail)
+
+    def __str__(self) -> str:
+        return f"{self.value:5.2f} {self.unit}" + (f", {self.unsolved} unsolved" if self.unsolved else "")
+
+
+@dataclass(frozen=True, eq=False)
+class TableComparison:
+    """Samples of a table beside their simulation: Vbe in volts, the other figures as logarithms."""
+
+    name: str
+    quantity: Tabulated
+    reference: float | None  # the temperature from which the values are drifts, if they are
+    temperature: Floats
+    ic: Floats
+    measured: Floats
+    simulated: Floats
+
+
+@dataclass(frozen=True)
 class UnsolvedPoint:
     """A scored bias at which the simulator gave no result. `vbe` or `ib` is None where it was not measured."""
 
@@ -109,6 +147,8 @@ class Verification:
     notes: tuple[str, ...] = ()  # simulator errors that were worked round, or may apply
     checks: tuple[Check, ...] = ()
     capacitances: tuple[Floats, ...] = ()  # simulated, for each CV curve of the dataset
+    readings: tuple[Reading, ...] = ()  # around the range, of the output conductance, and of tables
+    tables: tuple[TableComparison, ...] = ()
 
     @property
     def values(self) -> dict[str, float]:
@@ -126,6 +166,19 @@ class Verification:
             reasons = ", ".join(sorted({point.reason for point in self.unsolved}))
             lines.append(f"{len(self.unsolved)} of {self.points} points unsolved ({reasons})")
         return lines + [f"{check.name}: {check.detail}" for check in self.checks if check.failed]
+
+    @property
+    def scored_range(self) -> BiasRange:
+        """The range, without its drift if every sweep is at the temperature for which it is stated."""
+        if any(sweep.measured.temperature != self.bias_range.temperature for sweep in self.sweeps):
+            return self.bias_range
+        return replace(self.bias_range, vbe_drift=(0.0, 0.0))
+
+    @property
+    def unjudged(self) -> list[str]:
+        """What a pass might be taken to cover, and does not."""
+        skipped = (check for check in self.checks if check.name == GAIN_CHECK and check.status is Status.SKIPPED)
+        return [f"The current gain was not checked: {check.detail}." for check in skipped]
 
     @property
     def passed(self) -> bool:

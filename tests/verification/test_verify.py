@@ -201,5 +201,5 @@ def test_the_dc_figures_equal_the_referees(tmp_path):
     direct = replace(measured, sweeps=tuple(points for points in measured.sweeps if points.s is None))
     ours = verify_subcircuit(device, direct, BiasRange((0.65, 0.96), (0.4, 2.0)), beyond_range=False)
     theirs = referee(device.library, "dut", key, "--glob", "f*.mdm")
-    assert ours.values == pytest.approx({name: theirs[name] for name in FIGURES[:4]}, abs=0.02)
+    assert ours.values == pytest.approx({name: theirs[name] for name in list(FIGURES)[:4]}, abs=0.02)
     assert (ours.points, len(ours.unsolved)) == (theirs["points"], theirs["unsolved"])

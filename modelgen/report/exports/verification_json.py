@@ -9,7 +9,7 @@ from typing import Any
 from modelgen.verification.results import Verification
 from modelgen.version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def verification_json(verifications: Sequence[Verification]) -> str:
@@ -37,6 +37,8 @@ def describe(verification: Verification) -> dict[str, Any]:
             "vbe": [_number(volts) for volts in bias_range.vbe],
             "vce": [_number(volts) for volts in bias_range.vce],
             "max_power": _number(bias_range.max_power),
+            "temperature": _number(bias_range.temperature),
+            "vbe_drift": [_number(slope) for slope in bias_range.vbe_drift],
         },
         "figures": {
             figure.name: {
@@ -49,6 +51,17 @@ def describe(verification: Verification) -> dict[str, Any]:
             }
             for figure in verification.figures
         },
+        "readings": {
+            reading.name: {
+                "value": _number(reading.value),
+                "unit": reading.unit,
+                "points": reading.count,
+                "unsolved": reading.unsolved,
+                "detail": reading.detail,
+            }
+            for reading in verification.readings
+        },
+        "unjudged": verification.unjudged,
         "points": verification.points,
         "unsolved": len(verification.unsolved),
         "unsolved_points": [asdict(point) for point in verification.unsolved],

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from modelgen.emit.header import valid_range
+from modelgen.emit.header import valid_range, vbe_text
 from modelgen.families.registry import FAMILIES
 from modelgen.formulas.materials import MATERIALS
 from modelgen.formulas.parameter import Needs
@@ -23,10 +23,12 @@ from modelgen.report.charts.rf import capacitance_charts, cutoff_charts
 from modelgen.report.charts.scaling import law_charts, structure_charts
 from modelgen.report.charts.scattering import bias_choice
 from modelgen.report.charts.steps import line_chart
+from modelgen.report.charts.tables import table_charts
 from modelgen.report.content import Build
 from modelgen.report.pages import parameter_tables
 from modelgen.report.pages.rendering import render_page
 from modelgen.report.quantities import span
+from modelgen.stored.cautions import cautions
 from modelgen.text import celsius
 from modelgen.verification.results import Verification
 
@@ -52,6 +54,8 @@ def build_report(build: Build) -> str:
         name=parameters.name,
         valid_range=[(name, _typeset(text)) for name, text in valid_range(parameters)],
         build=build,
+        notices=[*map(_typeset, parameters.notes)],
+        cautions=cautions(parameters),
         material=MATERIALS[parameters.material],
         tables={model: parameter_tables.model_table(parameters, model) for model in parameters.models},
         step_charts=[line_chart(line, f"Step {step.name}") for step in build.steps for line in step.lines],
@@ -70,11 +74,9 @@ def build_report(build: Build) -> str:
 
 def verification_report(datasets: Sequence[Dataset], verifications: Sequence[Verification]) -> str:
     """Return the page of one subcircuit, verified against each of `datasets`."""
-    name, bias_range = verifications[0].device.subcircuit, verifications[0].bias_range
+    name, bias_range = verifications[0].device.subcircuit, verifications[0].scored_range
     temperatures = sorted({kelvin for dataset in datasets for kelvin in dataset.temperatures})
-    rows = [
-        (label, "{:g} to {:g} V".format(*span)) for label, span in (("Vbe", bias_range.vbe), ("Vce", bias_range.vce))
-    ]
+    rows = [("Vbe", _typeset(vbe_text(bias_range))), ("Vce", "{:g} to {:g} V".format(*bias_range.vce))]
     rows.append(("Temperature", ", ".join(map(celsius, temperatures))))
     return _report("verification.html.j2", datasets, {name: verifications}, [], name=name, valid_range=rows)
 
@@ -105,10 +107,15 @@ def _sections(datasets: Sequence[Dataset], verifications: scores.ByModel, laws: 
         name: temperature_charts([case for case in cases if case.dataset is dataset])
         for name, dataset in zip(structure_names(datasets), datasets, strict=True)
     }
+    tabulated = {
+        name: table_charts({model: found[k] for model, found in verifications.items()})
+        for k, name in enumerate(structure_names(datasets))
+    }
     sections = [
         Section("gummel", "Gummel", "Gummel plots and gain", each(gummel_charts)),
         Section("output", "Output", "Output curves and self-heating", each(output_charts)),
         Section("temperature", "Temperature", "Temperature", _choice("Structure", heated, len(datasets) > 1)),
+        Section("tables", "Tables", "Tables and drifts", _choice("Structure", tabulated, len(datasets) > 1)),
         Section("capacitance", "Capacitance", "Capacitances", each(capacitance_charts)),
         Section("cutoff", "fT", "fT and fmax", each(cutoff_charts)),
         Section("scattering", "S", "S-parameters and gains", bias_choice(cases)),

@@ -8,7 +8,7 @@ import numpy as np
 from modelgen.errors import InputError
 from modelgen.figures.catalogue import scored_points
 from modelgen.measurements.bands import spot_band
-from modelgen.measurements.dataset import BiasRange, Dataset, Kind, Sweep
+from modelgen.measurements.dataset import BiasRange, Dataset, Kind, ProbeResistance, Sweep
 from modelgen.physics import Mask
 from modelgen.simulators.biases import Biases, solve_sweeps
 from modelgen.simulators.device import DeviceUnderTest
@@ -19,9 +19,13 @@ from modelgen.simulators.solution import SimulatedSweep
 from modelgen.verification.results import SweepComparison, UnsolvedPoint, Verification
 from modelgen.verification.scoring.cv_curves import judge_curves, simulate_curves
 from modelgen.verification.scoring.figures import scores, spot_frequencies
+from modelgen.verification.scoring.gain import judge_gain
 from modelgen.verification.scoring.limits import limits_for
+from modelgen.verification.scoring.surroundings import output_conductance, surrounding_points, surrounding_readings
+from modelgen.verification.scoring.tables import judge_tables, simulate_tables, table_readings
 
-# Points outside the range are only plotted, so they get a budget.
+# Points outside the range decide no verdict, so they get a budget.
+AROUND_TIME_LIMIT = 0.25
 PLOTTED_DC_POINTS = 100
 PLOTTED_S_POINTS = 14
 PLOTTED_TIME_LIMIT = 0.05
@@ -35,6 +39,7 @@ def verify_subcircuit(
     limits: Mapping[str, float] | None = None,
     *,
     beyond_range: bool = True,
+    thorough: bool = False,
 ) -> Verification:
     """Compare a subcircuit with the measurements of one structure, in ngspice.
 
@@ -43,7 +48,9 @@ def verify_subcircuit(
     limits
         By figure; they replace the defaults for the subcircuit's kind.
     beyond_range
-        Also simulate some of the points that are not scored, for plots.
+        Also simulate some of the points that are not scored, for plots and for the errors around the range.
+    thorough
+        Take those errors from hundreds of points, not from a few dozen.
     """
     bench = device if isinstance(device, Bench) else Bench(device)
     all_limits = limits_for(bench.device.subcircuit, limits)
@@ -57,17 +64,25 @@ def verify_subcircuit(
     port = TwoPort(bench, dataset.polarity, dataset.copies, dataset.probe)
     simulated = solve_sweeps(port.solve, dataset.sweeps, counted)
     notes = _notes(port, dataset.sweeps, simulated)
+    around = [np.zeros(len(sweep), dtype=bool) for sweep in dataset.sweeps]
     if beyond_range:
-        extra = _plotted(dataset.sweeps, counted)
+        around = surrounding_points(dataset.sweeps, bias_range, thorough)
+        plotted = [points & ~near for points, near in zip(_plotted(dataset.sweeps, counted), around, strict=True)]
         hasty = replace(port, patient=False, time_limit=PLOTTED_TIME_LIMIT)
-        for k, part in enumerate(solve_sweeps(hasty.solve, dataset.sweeps, extra)):
-            where = np.flatnonzero(extra[k])
-            simulated[k] = simulated[k].with_points(where, part.select(where))
+        for solver, extra in ((replace(port, time_limit=AROUND_TIME_LIMIT), around), (hasty, plotted)):
+            for k, part in enumerate(solve_sweeps(solver.solve, dataset.sweeps, extra)):
+                where = np.flatnonzero(extra[k])
+                simulated[k] = simulated[k].with_points(where, part.select(where))
     band, capacitances = spot_band(dataset), simulate_curves(port.solve, dataset.capacitances)
     comparisons = [
         SweepComparison(sweep, result, points, spot_frequencies(sweep, result, points.s, band))
         for sweep, result, points in zip(dataset.sweeps, simulated, scored, strict=True)
     ]
+    tables = simulate_tables(replace(port, probe=ProbeResistance()).solve, dataset, bias_range)
+    of_tables = table_readings(tables)
+    checks = judge_curves(dataset.capacitances, capacitances, all_limits["s_cold"])
+    checks += judge_gain(comparisons, of_tables, all_limits["gummel_ib"]) + judge_tables(of_tables, all_limits)
+    readings = surrounding_readings(comparisons, around, bias_range, band) + output_conductance(comparisons, bias_range)
     return Verification(
         device=bench.device,
         dataset=dataset.name,
@@ -79,8 +94,10 @@ def verify_subcircuit(
         sweeps=tuple(comparisons),
         spot_band=band,
         notes=notes,
-        checks=tuple(judge_curves(dataset.capacitances, capacitances, all_limits["s_cold"])),
+        checks=tuple(checks),
         capacitances=capacitances,
+        readings=(*readings, *of_tables),
+        tables=tables,
     )
 
 
