@@ -7,7 +7,7 @@ from pydantic import field_validator
 
 from modelgen.measurements.readers.bias_text import compile_pattern
 from modelgen.measurements.readers.quantities import parse_heading
-from modelgen.recipe.values import AnyNumberOf, BadValue, PathText, Table
+from modelgen.recipe.values import AnyNumberOf, BadValue, Count, PathText, Table
 
 
 class ReadingKeys(Table):
@@ -15,6 +15,9 @@ class ReadingKeys(Table):
     bias_pattern: str | None = None
     bias_table: PathText | None = None
     columns: dict[str, str] = {}
+    conditions: dict[str, str] = {}
+    sheet: AnyNumberOf[str] = ()
+    block: AnyNumberOf[Count | str] = ()
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
 
