@@ -28,6 +28,7 @@ from modelgen.measurements.interpretation.sweeps import (
 from modelgen.measurements.interpretation.temperature import assign_temperatures
 from modelgen.measurements.options import ReadOptions, Role
 from modelgen.measurements.readers.discovery import list_files, read_records
+from modelgen.measurements.readers.figure_tables import read_figure_tables
 from modelgen.measurements.readers.formats import read_file
 from modelgen.measurements.record import CAPACITANCES, CURRENTS, Record, UnrelatedFile
 
@@ -52,10 +53,11 @@ def load_dataset(
     """
     roots = [Path(folder)] if isinstance(folder, str | Path) else [Path(path) for path in folder]
     findings: list[Finding] = []
-    records = read_records(list_files(roots, options.exclude, findings), options, findings)
+    tables, tabulated, others = read_figure_tables(list_files(roots, options.exclude, findings), options, findings)
+    records = read_records(others, options, findings)
     candidates = _dummies(records, roots[0], options, findings)
     standards = [record for found in candidates.values() for record in found]
-    files = tuple(sorted({record.path.resolve() for record in (*records, *standards)}))
+    files = tuple(sorted({record.path.resolve() for record in (*records, *standards)}.union(tabulated)))
     named = {record.path.resolve() for record in standards} if options.dummies else set()
     records = [record for record in records if record not in standards and record.path.resolve() not in named]
 
@@ -94,7 +96,7 @@ def load_dataset(
     )
     noise_parameters = noise_sweeps(noise, findings)
     capacitances = [sweep for record in device for sweep in capacitance_sweeps(record)]
-    if not sweeps and not capacitances:
+    if not sweeps and not capacitances and not tables:
         raise InputError(_why_nothing(findings), roots[0])
     return Dataset(
         name=options.name or (roots[0].resolve().name if roots[0].is_dir() else roots[0].stem),
@@ -109,6 +111,7 @@ def load_dataset(
         findings=tuple(dict.fromkeys(findings)),
         files=files,
         metadata=merged_metadata(device),
+        tables=tuple(tables),
         noise=tuple(noise_parameters),
         spectra=tuple(spectra),
     )
