@@ -7,9 +7,11 @@ import numpy as np
 
 from modelgen.figures.cutoff import MaximumFrequency, TransitFrequency
 from modelgen.figures.figure import Figure
+from modelgen.figures.noise import NoiseParameter
 from modelgen.figures.scattering import Scattering
 from modelgen.figures.terminals import IB, IC, VBE, Terminal
 from modelgen.measurements.dataset import BiasRange, Drive, Kind, Sweep
+from modelgen.measurements.noise import GAMMA_IMAG, GAMMA_REAL, NF50, NFMIN, RN
 from modelgen.physics import Mask
 
 IB_VCB_LIMIT = 0.501  # V; beyond it avalanche can take Ib through zero, where a relative error means nothing
@@ -40,9 +42,10 @@ def _in_range(*kinds: Kind, where: Callable[[Sweep], Mask] | None = None) -> Cal
     return points
 
 
+_NOISE = _in_range(Kind.NOISE)
 _IC, _IB, _VBE = Terminal("ic", IC), Terminal("ib", IB), Terminal("vbe", VBE)
 # A good fit to sound on-wafer data stays within about half of each limit. The usual errors were tuned on IHP's nine
-# SiGe structures and an InP transistor.
+# SiGe structures and an InP transistor, and those of noise on three Infineon parts, whose Rn and optimum source are rough.
 # fmt: off
 FIGURES = {figure.name: figure for figure in (
     Figure("gummel_ic", "Gummel plot, Ic", _IC, _in_range(Kind.GUMMEL, where=_collector), limit=7.0, usual=0.02),
@@ -55,6 +58,10 @@ FIGURES = {figure.name: figure for figure in (
     Figure("s_cold", "Cold S-parameters", Scattering(), _in_range(Kind.COLD_S), limit=15.0, usual=0.025),
     Figure("ft", "fT", TransitFrequency(), _in_range(Kind.ACTIVE_S), limit=10.0, usual=0.02),
     Figure("fmax", "fmax", MaximumFrequency(), _in_range(Kind.ACTIVE_S), limit=20.0, usual=0.05),
+    Figure("nf50_dB", "Noise figure from 50 Ω", NoiseParameter((NF50,), "dB"), _NOISE, limit=0.5, usual=0.15),
+    Figure("nfmin_dB", "NFmin", NoiseParameter((NFMIN,), "dB"), _NOISE, limit=0.7, usual=0.4),
+    Figure("rn", "Noise resistance", NoiseParameter((RN,), "%"), _NOISE, limit=50.0, usual=0.6),
+    Figure("gamma_opt", "Optimum source", NoiseParameter((GAMMA_REAL, GAMMA_IMAG), ""), _NOISE, limit=0.25, usual=0.2),
 )}
 # fmt: on
 
@@ -76,5 +83,6 @@ class ScoredPoints:
 def scored_points(sweep: Sweep, bias_range: BiasRange) -> ScoredPoints:
     marked = {name: np.zeros(len(sweep), dtype=bool) for name in ("ic", "ib", "vbe", "s")}
     for figure in FIGURES.values():
-        marked[figure.quantity.name] |= figure.points(sweep, bias_range)
+        if figure.quantity.name in marked:  # noise is not among a dataset's sweeps
+            marked[figure.quantity.name] |= figure.points(sweep, bias_range)
     return ScoredPoints(**marked)

@@ -47,6 +47,7 @@ class Solution:
 
     terminals: Floats  # (N, 3): Vbe, Ib and Ic
     y: Complexes  # (M, F + 1, 2, 2)
+    noise: Floats | None = None  # (K, G, 5): noise parameters, at the biases and frequencies where they were measured
 
     @property
     def slope_weight(self) -> Complexes:
@@ -62,6 +63,7 @@ class Slopes:
 
     terminals: Floats  # (N, 3, P)
     y: Complexes  # W dY W, (M, F + 1, 2, 2, P)
+    noise: Floats | None = None  # (K, G, 5, P)
 
 
 Comparison = tuple[Floats, Callable[[Slopes], Floats]]  # R residuals, and the way to their derivatives (R, P)

@@ -9,6 +9,7 @@ import numpy as np
 from modelgen.engine import dc
 from modelgen.engine.ac import SmallSignal
 from modelgen.engine.circuit import Circuit
+from modelgen.engine.noise import TwoPortNoise
 from modelgen.extraction.fit.observations import Observations
 from modelgen.extraction.fit.optimizer import Evaluation, Linearisation
 from modelgen.extraction.fit.residuals import Residuals
@@ -23,12 +24,21 @@ INDEPENDENT_ERRORS = 800
 
 
 @dataclass(frozen=True)
+class NoiseBiases:
+    """The biases at which noise was measured, among all that are observed, and each one's frequencies."""
+
+    points: slice
+    frequency: Floats
+
+
+@dataclass(frozen=True)
 class Structure:
     """One test structure as the fit sees it."""
 
     seen: Observations
     steps: Mapping[str, float]  # its geometry, as steps from the reference
     copies: int
+    noise: NoiseBiases | None = None
 
 
 @dataclass(frozen=True)
@@ -113,7 +123,9 @@ class Problem:
         unknowns, count = np.where(points.solved[:, None], points.unknowns, 0.0), len(seen.frequency)
         linear = SmallSignal(circuit, seen.biases[:count], unknowns[:count], seen.frequency) if count else None
         y = np.empty((*seen.frequency.shape, 2, 2), dtype=complex) if linear is None else linear.y
-        solution = Solution(np.stack(dc.terminal_values(circuit, unknowns), axis=1), y)
+        at = structure.noise
+        noise = at and TwoPortNoise(circuit, seen.biases[at.points], unknowns[at.points], at.frequency)
+        solution = Solution(np.stack(dc.terminal_values(circuit, unknowns), axis=1), y, noise and noise.parameters)
         residuals = Residuals(seen, solution, points.solved)
 
         def linearise() -> tuple[Floats, _Anchor]:
@@ -125,7 +137,9 @@ class Problem:
             shift[~points.solved] = 0.0
             to_z = to_z[columns] / size[:, None]
             y_slopes = linear.slopes(shift[:count], columns, size, solution.slope_weight) if linear else y
-            matrix = residuals.jacobian(Slopes(np.stack(dc.terminal_values(circuit, shift), axis=1), y_slopes))
+            noise_slopes = noise.slopes(shift[at.points], columns, size) if noise and at else None
+            terminals = np.stack(dc.terminal_values(circuit, shift), axis=1)
+            matrix = residuals.jacobian(Slopes(terminals, y_slopes, noise_slopes))
             reached = _Anchor(z, dc.OperatingPoints(unknowns, points.solved), shift, to_z)
             return (matrix @ to_z.astype(np.float32)).astype(float), reached
 
