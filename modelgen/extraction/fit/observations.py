@@ -33,6 +33,7 @@ SUPPORTING = {"low_current": 0.5, "other_ib": 0.4, "saturation": 0.6, "reverse":
 MOST_POINTS = {"gummel": 90, "output": 110, "low_current": 14, "saturation": 26, "reverse": 16, "hot": 48, "cold": 12}
 FREQUENCIES = 5  # per bias, staggered from one bias to the next so that together they cover the band
 CROWDING = 1.8
+EVEN_SHARE = 0.15  # of the samples of a vendor's S-parameters, spread evenly; tuned on three Infineon parts
 ROLL_OFF_SPAN = 0.06  # V of Vbe above the valid range
 ROLL_OFF_SHARE = 0.002  # of the weight of all S-parameters; the errors there start ten times as large
 ROLL_OFF_POINTS = 6
@@ -235,6 +236,9 @@ def _spectrum(
     picked = np.abs(frequency[:, None] - frequency[0] - np.ptp(frequency) * place**CROWDING).argmin(axis=0)
     even = np.abs(frequency[:, None] - np.linspace(frequency[0], frequency[-1], 16)).argmin(axis=0)
     width = place ** (CROWDING - 1) * (1.35 - place)  # de-embedding error grows with frequency
+    if sweep.drive is Drive.IC:
+        picked, even = (_as_tabulated(frequency, shares) for shares in (place, np.linspace(0.03, 0.97, 16)))
+        width = np.ones(FREQUENCIES)
     scale = s_scale(s[even]) / np.sqrt(width / width.mean())[:, None, None]
     centre, ft, fmax = frequency[-1], np.nan, np.nan
     if band is not None and sweep.kind is not Kind.COLD_S:
@@ -244,6 +248,13 @@ def _spectrum(
         if not ft > band.lowest_ft:
             ft = fmax = np.nan
     return np.append(frequency[picked], centre), s[picked], scale, (ft, fmax)
+
+
+def _as_tabulated(frequency: Floats, shares: Floats) -> Indices:
+    """Follow a vendor's grid, which is dense where the part is used and sparse where its test fixture ripples."""
+    rank = np.linspace(0, 1, len(frequency))
+    covered = (1 - EVEN_SHARE) * rank + EVEN_SHARE * (frequency - frequency[0]) / (np.ptp(frequency) or 1.0)
+    return np.abs(covered[:, None] - shares).argmin(axis=0)
 
 
 def _capacitances(found: _Collector, dataset: Dataset) -> None:
