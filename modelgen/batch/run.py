@@ -32,6 +32,7 @@ def batch(
     models: Sequence[str] | None = None,
     vbe: Span | None = None,
     vce: Span | None = None,
+    ic: Span | None = None,
     jobs: int | None = None,
     dask: str | None = None,
     progress: Progress = silent,
@@ -47,7 +48,7 @@ def batch(
     dask
         The address of a Dask scheduler, whose workers see the same paths. By default `jobs` local processes.
     """
-    choices, folder = Choices(name, models and tuple(models), vbe, vce), Path(out).resolve()
+    choices, folder = Choices(name, models and tuple(models), vbe, vce, ic), Path(out).resolve()
     check_output(folder)
     shared = _shared_recipe(recipe)
     dies = find_dies([Path(inputs)] if isinstance(inputs, Path | str) else list(map(Path, inputs)), folder, shared)

@@ -22,6 +22,8 @@ def add_extraction_arguments(parser: argparse.ArgumentParser) -> None:
     for name in ("vbe", "vce"):
         text = f"the range of {name.capitalize()} to fit, verify and declare, in volts; by default chosen from the data"
         parser.add_argument(f"--{name}", type=float, nargs=2, metavar=("LO", "HI"), help=text)
+    text = "the range of Ic, in amperes, beside that of Vbe or, for measurements without Vbe, in its place"
+    parser.add_argument("--ic", type=float, nargs=2, metavar=("LO", "HI"), help=text)
     parser.add_argument("--jobs", type=positive, metavar="N", help="processes to use; by default one per core")
 
 
@@ -31,6 +33,7 @@ def extraction_options(arguments: argparse.Namespace) -> dict[str, Any]:
         "models": None if arguments.models is None else arguments.models.lower().replace(",", " ").split(),
         "vbe": arguments.vbe and tuple(arguments.vbe),
         "vce": arguments.vce and tuple(arguments.vce),
+        **({"ic": tuple(arguments.ic)} if arguments.ic else {}),
         "jobs": arguments.jobs,
         "progress": progress_printer(),
     }

@@ -44,6 +44,7 @@ def valid_range(parameters: ParameterSet) -> list[tuple[str, str]]:
     rows = [
         (vbe, vbe_text(parameters.bias_range)),
         (vce, _span(*parameters.bias_range.vce, "V")),
+        *([("Ic", _span(1e3 * ic[0], 1e3 * ic[1], "mA"))] if (ic := parameters.bias_range.ic) else []),
         ("Frequency", f"up to {top / 1e9:.3g} GHz" if top else "DC only" if parameters.dc_only else "low only"),
         *_temperature_rows(parameters),
     ]

@@ -9,6 +9,8 @@ from modelgen.engine import dc
 from modelgen.engine.circuit import Circuit
 from modelgen.engine.probing import biases_at
 from modelgen.extraction.coverage import rf_stops_short_at, single_vcb, tabulated_temperatures
+from modelgen.extraction.flicker import with_flicker
+from modelgen.extraction.part_claims import with_implied_vbe
 from modelgen.extraction.plan import Plan
 from modelgen.extraction.stated_values import labelled, stated_notes
 from modelgen.families.registry import FAMILIES
@@ -37,7 +39,7 @@ def assemble(plan: Plan, models: Mapping[str, ModelValues]) -> ParameterSet:
         bias_range=replace(request.bias_range.at(plan.tnom), max_power=None),
         temperatures=tuple(sorted({round(t, 2) for t in (*simulated_at, *request.temperatures)})),
         measured_temperatures=tuple(measured),
-        models={name: labelled(plan, name, fitted) for name, fitted in models.items()},
+        models={name: with_flicker(plan, name, labelled(plan, name, fitted)) for name, fitted in models.items()},
         sizing=plan.sizing,
         max_frequency=float(max(frequencies)) if Needs.ACTIVE_S in plan.needs else None,
         dc_only=Needs.CAPACITANCE not in plan.needs,
@@ -46,6 +48,7 @@ def assemble(plan: Plan, models: Mapping[str, ModelValues]) -> ParameterSet:
         credit=request.credit,
         notes=(*_notes(plan), *_temperature_notes(plan, swept), *stated_notes(plan)),
     )
+    parameters = with_implied_vbe(plan, parameters)
     return replace(parameters, bias_range=_following_turn_on(parameters))
 
 

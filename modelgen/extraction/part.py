@@ -19,13 +19,21 @@ from modelgen.formulas.package import packaged
 from modelgen.measurements.dataset import Drive, Kind
 
 FEWEST_CURRENTS = 3
-WIRING = ("lb", "lc", "le0")  # of the die; beside a bond wire's, nothing can show them
+# The die's own inductances, over the emitter bond wire's. Beside a wire nothing can show those of base and collector.
+# The emitter's lies inside the substrate's return, as does a bond down to the pad that the die sits on.
+WIRING = {"lb": 0.0, "lc": 0.0, "le0": 1.0}
+SPOT_EMPHASIS = {"ft": 0.2, "fmax": 0.1}  # read through a package, these say more of the test fixture than of the die
 
 
 @dataclass(frozen=True)
 class Part:
     turn_on: TurnOn | None = None  # None: Vbe was measured
     package: dict[str, float] = field(default_factory=dict)  # the first guess; empty for a bare die
+
+    def notes(self, material: Material, stated_vbe: bool) -> list[str]:
+        notes = [self.turn_on.note(material)] if self.turn_on else []
+        notes += ["The Vbe under [datasheet] is not used, since Vbe was measured."] * (stated_vbe and not self.turn_on)
+        return notes + ["The transistor is modelled in a package."] * bool(self.package)
 
     def adapted(self, family: Family) -> Family:
         """Return the family with the package's parameters, if there is a package."""
@@ -34,10 +42,13 @@ class Part:
 
         def seed(direct: DirectValues) -> Seed:
             own = family.seed(direct)
-            values = own.values | dict.fromkeys(WIRING, 0.0) | self.package
+            values = (
+                own.values | {name: share * self.package["lewire"] for name, share in WIRING.items()} | self.package
+            )
             return replace(own, values=values, measured=own.measured - set(WIRING))
 
-        return replace(family, model=packaged(family.model), seed=seed)
+        coarseness = {**family.coarseness, **{name: 1 / emphasis for name, emphasis in SPOT_EMPHASIS.items()}}
+        return replace(family, model=packaged(family.model), seed=seed, coarseness=coarseness)
 
 
 def known_by_current(bench: Bench) -> Readings | None:
@@ -48,7 +59,7 @@ def known_by_current(bench: Bench) -> Readings | None:
 
 def material_of(bench: Bench) -> tuple[Material, str] | None:
     readings = known_by_current(bench)
-    return readings and likely_material(readings)
+    return likely_material(readings) if readings else None
 
 
 def without_vbe(bench: Bench, stated: TurnOn | None) -> tuple[DirectExtraction, TurnOn]:

@@ -1,10 +1,10 @@
 """Everything that the models' fits have in common: material, geometry, valid range and the direct steps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from modelgen.errors import ExtractionError, InputError
+from modelgen.errors import InputError
 from modelgen.extraction.coverage import covered_needs, only_knee_shows_saturation
 from modelgen.extraction.direct.grossman.equivalent_cbc import NAME as EQUAL_CHARGE
 from modelgen.extraction.direct.grossman.equivalent_cbc import equivalent_cbc
@@ -13,6 +13,7 @@ from modelgen.extraction.direct.material_inference import infer_material
 from modelgen.extraction.direct.olavsbraten.bench import Bench
 from modelgen.extraction.direct.olavsbraten.priors import top_current
 from modelgen.extraction.direct.olavsbraten.sequence import DirectExtraction, extract_directly
+from modelgen.extraction.part import Part, material_of, with_package, without_vbe
 from modelgen.extraction.request import Request
 from modelgen.families.seeding import DirectValues
 from modelgen.figures.catalogue import scored_points
@@ -36,6 +37,7 @@ class Plan:
     needs: set[Needs]
     direct: DirectExtraction
     knee_only: bool  # nothing but the DC knee shows saturation
+    part: Part = field(default_factory=Part)
 
     @property
     def direct_values(self) -> DirectValues:
@@ -55,31 +57,34 @@ def make_plan(request: Request) -> Plan:
         if inside < FEWEST_POINTS:
             raise InputError(
                 f"only {inside} measured points lie within Vbe {bias_range.vbe[0]:g} to {bias_range.vbe[1]:g} V and "
-                f"Vce {bias_range.vce[0]:g} to {bias_range.vce[1]:g} V; `modelgen inspect` shows the measured ranges",
+                f"Vce {bias_range.vce[0]:g} to {bias_range.vce[1]:g} V"
+                + (" and Ic {:g} to {:g} A".format(*bias_range.ic) if bias_range.ic else "")
+                + "; `modelgen inspect` shows the measured ranges",
                 dataset.name,
             )
     reference = max(datasets, key=lambda dataset: len({sweep.kind for sweep in dataset.sweeps}))
     forward = reference.of_kind(Kind.GUMMEL, Kind.OUTPUT) or reference.sweeps
     tnom = min({sweep.temperature for sweep in forward}, key=from_room)
     if request.material is None:
-        material, note = infer_material(reference, tnom, bias_range)
+        by_current = material_of(Bench(reference, MATERIALS["si"], tnom, bias_range))
+        material, note = by_current or infer_material(reference, tnom, bias_range)
     else:
         material, note = MATERIALS[request.material], "from the recipe"
     bench = Bench(reference, material, tnom, bias_range)
-    if bench.forward_gummel() is None:
-        raise ExtractionError(
-            f"{reference.name}: a large-signal model needs Ic against Vbe at three or more voltages, and none was "
-            "found. S-parameters alone serve `modelgen small-signal` and `modelgen verify`."
-        )
     layout = _layout(request, reference)
-    direct = extract_directly(bench, layout)
+    if bench.forward_gummel() is None:
+        direct, turn_on = without_vbe(bench, request.turn_on)
+        request = replace(request, bias_range=direct.bench.bias_range)
+    else:
+        direct, turn_on = extract_directly(bench, layout), None
+    direct, package = with_package(direct, request.package, any(dataset.geometry for dataset in datasets))
     direct = direct.with_steps(equivalent_cbc(bench, direct.values))
     if layout:
         pairs = ", ".join(f"{name} {layout[name]:.3g} ohm against {direct.values[name]:.3g}" for name in layout)
         step = StepResult("14. Resistances from the layout", layout, f"Layout against the direct steps: {pairs}.")
         direct = direct.with_steps(step)
     needs, knee_only = covered_needs(datasets, bias_range, material), only_knee_shows_saturation(datasets, bias_range)
-    return Plan(request, tnom, material, note, _sizing(request), needs, direct, knee_only)
+    return Plan(request, tnom, material, note, _sizing(request), needs, direct, knee_only, Part(turn_on, package))
 
 
 def _layout(request: Request, reference: Dataset) -> dict[str, float]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from modelgen.extraction.direct.part.turn_on import TurnOn
 from modelgen.families.registry import default_names
 from modelgen.measurements.dataset import BiasRange, Dataset
 from modelgen.stored.parameter_set import ParameterSet
@@ -16,6 +17,15 @@ class Constraint:
     low: float | None = None
     high: float | None = None
     note: str = ""  # where a value came from that the recipe does not give by name
+
+
+@dataclass(frozen=True)
+class Flicker:
+    """KF and AF of one transistor of the first structure's size."""
+
+    kf: float
+    af: float
+    credit: str = ""
 
 
 @dataclass(frozen=True)
@@ -35,3 +45,6 @@ class Request:
     credit: str = ""
     specified: Mapping[str, float] = field(default_factory=dict)  # by the keys of `stated_values.SPECIFIED`
     sibling: ParameterSet | None = None  # whose temperature laws to borrow
+    package: bool | None = None  # None: as the data calls for
+    turn_on: TurnOn | None = None  # from a data sheet, for measurements without Vbe
+    flicker: Flicker | None = None

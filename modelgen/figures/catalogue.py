@@ -45,7 +45,7 @@ def _in_range(*kinds: Kind, where: Callable[[Sweep], Mask] | None = None) -> Cal
 _NOISE = _in_range(Kind.NOISE)
 _IC, _IB, _VBE = Terminal("ic", IC), Terminal("ib", IB), Terminal("vbe", VBE)
 # A good fit to sound on-wafer data stays within about half of each limit. The usual errors were tuned on IHP's nine
-# SiGe structures and an InP transistor, and those of noise on three Infineon parts, whose Rn and optimum source are rough.
+# SiGe structures and an InP transistor, and those of noise on three Infineon parts.
 # fmt: off
 FIGURES = {figure.name: figure for figure in (
     Figure("gummel_ic", "Gummel plot, Ic", _IC, _in_range(Kind.GUMMEL, where=_collector), limit=7.0, usual=0.02),

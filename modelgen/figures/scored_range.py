@@ -20,6 +20,10 @@ def scored_sweeps(datasets: Sequence[Dataset], bias_range: BiasRange) -> list[Sw
     return [sweep.select(points) for sweep in sweeps if (points := scored_points(sweep, bias_range).any).any()]
 
 
+def has_vbe(datasets: Sequence[Dataset]) -> bool:
+    return any(np.isfinite(sweep.vbe).any() for d in datasets for sweep in d.sweeps if sweep.kind is not Kind.COLD_S)
+
+
 def narrowed(bias_range: BiasRange, datasets: Sequence[Dataset], stated: Collection[str] = ()) -> BiasRange:
     """Move each end in to the last scored point. The same points are scored in the result.
 
@@ -42,4 +46,7 @@ def narrowed(bias_range: BiasRange, datasets: Sequence[Dataset], stated: Collect
         return np.column_stack([voltage - ends[0], ends[1] - voltage])
 
     vbe = span("vbe", [gaps(sweep.vbe, bias_range.at(sweep.temperature).vbe) for sweep in sweeps])
+    ic = np.concatenate([sweep.ic[sweep.ic > 0] for sweep in sweeps])
+    if len(ic) and (bias_range.ic is not None or not has_vbe(datasets)):
+        bias_range = replace(bias_range, ic=(float(f"{ic.min():.7g}"), float(f"{ic.max():.7g}")))
     return replace(bias_range, vbe=vbe, vce=span("vce", [gaps(sweep.vce, bias_range.vce) for sweep in sweeps]))

@@ -14,6 +14,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from modelgen.formulas.expressions import Call, Expression, evaluate, parse, substitute
+from modelgen.formulas.package import as_valued
 from modelgen.formulas.parameter import HEAT, Model, Needs, Parameter
 from modelgen.measurements.dataset import Geometry
 
@@ -100,4 +101,5 @@ def instance_values(
     model: Model, values: Mapping[str, float], steps: Mapping[str, float], mult: float = 1.0
 ) -> dict[str, float]:
     """Return the value of each parameter for `mult` transistors of one size."""
+    model = as_valued(model, values)
     return {name: values[name] * factor for name, factor in size_factors(model, values, steps, mult)[0].items()}

@@ -45,6 +45,7 @@ LATERAL = Scaling(-1, 0.9, 0.85, 0.0)
 SPREADING = Scaling(-1, 1.0, 0.95, -1.0)  # under the emitter, where resistance grows with width
 HEAT = Scaling(-1, 0.65, 0.7, 0.15)  # fingers heat each other, so Rth falls more slowly than 1/nx
 BULK = Scaling(-1, 0.3, 0.3, 0.0)
+FLICKER = Scaling(-1, 1.0, 1.0, 1.0)  # at one current, traps average out over the emitter's area
 
 
 @dataclass(frozen=True)
@@ -114,6 +115,11 @@ class Model:
     @property
     def defaults(self) -> dict[str, float]:
         return {row.name: row.default for row in self.table}
+
+    @property
+    def flicker(self) -> list[str]:
+        """The flicker noise's coefficient, its exponent of current and, if there is one, that of frequency."""
+        return [row.name for row in self.table if row.needs is Needs.NOISE]
 
     @property
     def self_heating(self) -> bool:

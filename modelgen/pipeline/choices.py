@@ -7,7 +7,7 @@ from pathlib import Path
 
 from modelgen.errors import InputError
 from modelgen.families.registry import FAMILIES
-from modelgen.figures.scored_range import narrowed
+from modelgen.figures.scored_range import has_vbe, narrowed
 from modelgen.measurements.dataset import BiasRange, Dataset
 from modelgen.measurements.default_range import default_range
 from modelgen.measurements.turn_on import forward_temperatures, measured_drift
@@ -31,13 +31,14 @@ class Choices:
     models: Sequence[str] | None = None
     vbe: Span | None = None
     vce: Span | None = None
+    ic: Span | None = None
 
     def __post_init__(self) -> None:
         if self.name is not None:
             check_name(self.name)
         if self.models is not None and (not self.models or not set(self.models) <= FAMILIES.keys()):
             raise InputError(f"the models must be among {', '.join(FAMILIES)}, not {','.join(self.models)!r}")
-        for name, span in (("Vbe", self.vbe), ("Vce", self.vce)):
+        for name, span in (("Vbe", self.vbe), ("Vce", self.vce), ("Ic", self.ic)):
             if span is not None and not (all(map(math.isfinite, span)) and span[0] <= span[1]):
                 raise InputError(f"the range of {name} must run from low to high, not from {span[0]:g} to {span[1]:g}")
 
@@ -64,12 +65,17 @@ class Choices:
             vbe, vce = vbe or chosen.vbe, vce or chosen.vce
         vbe, vce = (float(vbe[0]), float(vbe[1])), (float(vce[0]), float(vce[1]))
         drift = drift or measured_drift(datasets, vbe, reference)
-        asked = BiasRange(vbe, vce, recipe.range.max_power, drift, reference)
+        ic = self.ic or recipe.range.ic or (declared.ic if declared else None)
+        asked = BiasRange(vbe, vce, recipe.range.max_power, drift, reference, ic and (float(ic[0]), float(ic[1])))
         scored = narrowed(asked, datasets, stated)
         flags = "--vbe {:g} {:g} --vce {:g} {:g}".format(*scored.vbe, *scored.vce)
+        if scored.ic is not None:
+            flags = "--ic {:g} {:g} ".format(*scored.ic) + (
+                flags if has_vbe(datasets) else flags[flags.index("--vce") :]
+            )
         if any(getattr(scored, name) != getattr(asked, name) for name in stated):
             progress(f"Range narrowed to the measured points: {flags}")
-        elif len(stated) < 2:
+        elif len(stated) + (ic is not None) < 2:
             progress(f"Range chosen from the data: {flags}")
         return scored
 

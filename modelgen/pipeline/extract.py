@@ -5,9 +5,10 @@ from functools import partial
 from pathlib import Path
 
 from modelgen.extraction.assemble import assemble
+from modelgen.extraction.direct.part.turn_on import TurnOn
 from modelgen.extraction.fit.model_fit import fit_model
 from modelgen.extraction.plan import Plan, make_plan
-from modelgen.extraction.request import Constraint, Request
+from modelgen.extraction.request import Constraint, Flicker, Request
 from modelgen.extraction.stated_values import with_stated_values
 from modelgen.families.registry import FAMILIES, default_names
 from modelgen.pipeline.choices import Choices, Progress, Span, check_output, silent
@@ -54,10 +55,15 @@ def plan_for(recipe: Recipe, choices: Choices, progress: Progress = silent) -> P
         remark=recipe.remark,
         credit=recipe.credit,
         sibling=sibling,
+        package=recipe.package,
+        turn_on=TurnOn(**recipe.datasheet.model_dump()) if recipe.datasheet else None,
+        flicker=Flicker(**recipe.flicker.model_dump()) if recipe.flicker else None,
     )
     progress("Direct extraction")
     plan = with_stated_values(make_plan(request))
     progress(f"  material: {plan.material.title}, {plan.material_note}")
+    for note in plan.part.notes(plan.material, request.turn_on is not None):
+        progress(f"  {note}")
     return plan
 
 
@@ -77,11 +83,12 @@ def extract(
     models: Sequence[str] | None = None,
     vbe: Span | None = None,
     vce: Span | None = None,
+    ic: Span | None = None,
     jobs: int | None = None,
     progress: Progress = silent,
 ) -> ParameterSet:
     """Extract the models' parameters from a folder or recipe, and write `out`/parameters.json if `out` is given."""
-    choices = Choices(name, models, vbe, vce)
+    choices = Choices(name, models, vbe, vce, ic)
     if out is not None:
         check_output(Path(out))
     recipe = load_recipe(Path(input))

@@ -16,6 +16,7 @@ from pydantic import (
 
 from modelgen.families.registry import FAMILIES
 from modelgen.figures.catalogue import FIGURES
+from modelgen.formulas.package import packaged
 from modelgen.measurements.dataset import Geometry, Polarity, ProbeResistance
 from modelgen.measurements.options import Method, ReadOptions, Role
 from modelgen.physics import ZERO_CELSIUS
@@ -55,6 +56,7 @@ class Range(Table):
 
     vbe: Span[NotNegative] | None = None
     vce: Span[Number] | None = None
+    ic: Span[NotNegative] | None = None
     temperatures: OneOrMore[Celsius] | None = None
     max_power: Positive | None = None
     nx: Span[Count] | None = None
@@ -137,7 +139,7 @@ def _by_model(tables: dict[str, dict[str, Setting]]) -> dict[str, dict[str, Sett
     for model, settings in tables.items():
         if model not in FAMILIES:
             raise UnknownKey((model,), list(FAMILIES))
-        table = FAMILIES[model].model.parameters
+        table = packaged(FAMILIES[model].model).parameters
         for key, setting in settings.items():
             if key.lower() not in table:
                 raise UnknownKey((model, key), list(table))
@@ -195,6 +197,22 @@ class Layout(Table):
         return self.model_dump(exclude_none=True)
 
 
+class Datasheet(Table):
+    """One bias point of a part whose measurements hold no Vbe. For a pnp, magnitudes."""
+
+    vbe: Annotated[Number, Field(ge=0.2, le=3.5)]
+    ic: Annotated[Positive, Field(le=100)]
+    vce: Positive | None = None
+
+
+class Flicker(Table):
+    """The base current's noise kf * Ib^af / f, for one transistor of the first structure's size."""
+
+    kf: Annotated[NotNegative, Field(le=1)]
+    af: Annotated[Number, Field(ge=0.5, le=3)]
+    credit: str = ""
+
+
 class Statistics(Table):
     dies: PathText | None = None
     sigmas: Positive = 3.0
@@ -213,6 +231,9 @@ class Recipe(Table):
     simulated: Annotated[bool, Strict()] = False
     data_root: PathText | None = None
     temperature_laws: PathText | None = None
+    package: Annotated[bool, Strict()] | None = None
+    datasheet: Datasheet | None = None
+    flicker: Flicker | None = None
     range: Range = Range()
     structure: OneOrMore[Structure] = (Structure(),)
     weights: Annotated[dict[str, NotNegative], AfterValidator(_figures)] = {}

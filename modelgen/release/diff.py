@@ -6,6 +6,7 @@ from pathlib import Path
 
 from modelgen.errors import InputError
 from modelgen.families.registry import FAMILIES
+from modelgen.formulas.package import packaged
 from modelgen.release.manifest import Manifest, Result, valid_ranges
 from modelgen.release.snapshot import Snapshot, read_snapshot
 from modelgen.stored.merit import MERITS, conditions_for, figures_of_merit
@@ -84,7 +85,11 @@ def _compare_claims(old: ParameterSet, new: ParameterSet, found: Difference) -> 
 
 
 def _parameter_rows(old: ParameterSet, new: ParameterSet, model: str) -> list[Row]:
-    before, after, table = old.models[model].parameters, new.models[model].parameters, FAMILIES[model].model.parameters
+    before, after, table = (
+        old.models[model].parameters,
+        new.models[model].parameters,
+        packaged(FAMILIES[model].model).parameters,
+    )
     rows = []
     for name in before | after:
         was, now, note = before.get(name), after.get(name), ""

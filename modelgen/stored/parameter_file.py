@@ -13,6 +13,7 @@ from modelgen.errors import InputError
 from modelgen.families.registry import FAMILIES
 from modelgen.formulas.geometry import DIMENSIONS, share_table
 from modelgen.formulas.materials import MATERIALS
+from modelgen.formulas.package import as_valued, packaged
 from modelgen.formulas.values import Origin, Value
 from modelgen.stored.parameter_set import ParameterSet
 
@@ -26,7 +27,7 @@ def format_parameters(parameters: ParameterSet) -> str:
     document = {"format_version": FORMAT_VERSION} | _ADAPTER.dump_python(parameters, mode="json")
     lines: list[str] = []
     for name, stored in document["models"].items():
-        table = FAMILIES[name].model.parameters
+        table = packaged(FAMILIES[name].model).parameters
         for key, entry in stored["parameters"].items():
             optional = {field: entry[field] for field in ("uncertainty", "at_bound", "note") if entry[field]}
             unit = table[key].unit if key in table else ""
@@ -78,7 +79,9 @@ def _with_newer_parameters(parameters: ParameterSet) -> ParameterSet:
             row.name: Value(row.default, Origin.ASSUMED, note="not in the version 1 file that this was read from")
             for row in (*model.table, *share_table(model, parameters.sizing))
         }
-        models[name] = replace(models[name], parameters=complete | stored)
+        # What did not follow the geometry then must not now.
+        fixed = {key: replace(entry, value=0.0) for key, entry in complete.items() if key.rpartition("_")[0] in stored}
+        models[name] = replace(models[name], parameters=complete | fixed | stored)
     return replace(parameters, models=models)
 
 
@@ -108,9 +111,10 @@ def _fault(parameters: ParameterSet, document: dict[str, Any]) -> str | None:
     for name, stored in parameters.models.items():
         if name not in FAMILIES:
             return f"models.{name}: not one of {', '.join(FAMILIES)}"
+        model = FAMILIES[name].model
         table = {
             row.name: row
-            for row in (*FAMILIES[name].model.table, *share_table(FAMILIES[name].model, parameters.sizing))
+            for row in (*as_valued(model, stored.parameters).table, *share_table(model, parameters.sizing))
         }
         if missing := [key for key in table if key not in stored.parameters]:
             return f"models.{name}: {missing[0]} is missing"

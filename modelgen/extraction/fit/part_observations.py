@@ -1,5 +1,6 @@
 """What stands for the DC curves of a transistor that is known by its S-parameters against Ic and Vce."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -8,8 +9,10 @@ from modelgen.engine.circuit import BiasPoints
 from modelgen.engine.probing import biases_at
 from modelgen.extraction.direct.part.readings import Readings
 from modelgen.extraction.direct.part.turn_on import TurnOn
+from modelgen.extraction.fit.noise_observations import with_noise
 from modelgen.extraction.fit.problem import Structure
 from modelgen.extraction.fit.thinning import scattered
+from modelgen.extraction.plan import Plan
 from modelgen.figures.figure import GENTLE
 from modelgen.figures.terminals import IB, VBE, TerminalTarget
 from modelgen.measurements.dataset import BiasRange, Dataset, Drive, Kind
@@ -38,3 +41,12 @@ def with_implied_dc(
     weights = {"turn_on": 1 / VBE_ERROR, "implied_ib": 1 / (GAIN_ERROR * max(gain.sum(), 1) ** 0.5)}
     biases, targets = BiasPoints.join([seen.biases, added]), (*seen.targets, target)
     return replace(structure, seen=replace(seen, biases=biases, targets=targets, weights=seen.weights | weights))
+
+
+def completed(
+    structure: Structure, plan: Plan, dataset: Dataset, bias_range: BiasRange, emphasis: Mapping[str, float]
+) -> Structure:
+    """Add a structure's noise, and what stands for its DC curves if it has none."""
+    if plan.part.turn_on is not None and dataset is plan.direct.bench.dataset:
+        structure = with_implied_dc(structure, dataset, bias_range, plan.part.turn_on, plan.tnom)
+    return with_noise(structure, dataset, bias_range, emphasis)

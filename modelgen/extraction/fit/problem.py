@@ -124,8 +124,9 @@ class Problem:
         linear = SmallSignal(circuit, seen.biases[:count], unknowns[:count], seen.frequency) if count else None
         y = np.empty((*seen.frequency.shape, 2, 2), dtype=complex) if linear is None else linear.y
         at = structure.noise
-        noise = at and TwoPortNoise(circuit, seen.biases[at.points], unknowns[at.points], at.frequency)
-        solution = Solution(np.stack(dc.terminal_values(circuit, unknowns), axis=1), y, noise and noise.parameters)
+        noise = TwoPortNoise(circuit, seen.biases[at.points], unknowns[at.points], at.frequency) if at else None
+        terminals = np.stack(dc.terminal_values(circuit, unknowns), axis=1)
+        solution = Solution(terminals, y, noise.parameters if noise else None)
         residuals = Residuals(seen, solution, points.solved)
 
         def linearise() -> tuple[Floats, _Anchor]:

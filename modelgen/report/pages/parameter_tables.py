@@ -7,6 +7,7 @@ from modelgen.extraction.coverage import covered_needs
 from modelgen.extraction.direct.small_signal.estimate import Estimate
 from modelgen.families.registry import FAMILIES
 from modelgen.formulas.materials import MATERIALS
+from modelgen.formulas.package import as_valued
 from modelgen.formulas.parameter import Needs, Parameter
 from modelgen.formulas.values import Origin, Value
 from modelgen.report.content import Build
@@ -52,7 +53,8 @@ class CrossCheck:
 
 
 def model_table(parameters: ParameterSet, model: str) -> ModelTable:
-    values, table = parameters.models[model].parameters, FAMILIES[model].model.table
+    values = parameters.models[model].parameters
+    table = as_valued(FAMILIES[model].model, values).table
     groups = defaultdict(list)
     for row in table:
         groups[row.group].append((row, values[row.name]))

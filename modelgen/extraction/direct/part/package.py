@@ -16,9 +16,9 @@ LEAD_IMPEDANCE = 2.5 * Z0  # sqrt(L / C) of a lead over its ground, roughly
 def loop_inductances(sweeps: list[Sweep]) -> tuple[float, float]:
     """Return the inductance of the base loop, and the emitter's share of it; zeros if the input never turns inductive.
 
-    Well above the corner of the gain, h11 is R + j omega L + 1 / (j omega C), so omega Im h11 is a straight line against
-    omega squared. Z12 is the emitter's impedance. Both hold below the resonance with the package's capacitance, and
-    best at high current.
+    Well above the corner of the gain, h11 is R + j omega L + 1 / (j omega C), so omega Im h11 is a straight line
+    against omega squared. Z12 is the emitter's impedance. Both hold below the resonance with the package's
+    capacitance, and best at high current.
     """
     found = []
     for sweep in sweeps:
@@ -47,8 +47,8 @@ def first_package(loop: float, emitter: float, feedback: float) -> dict[str, flo
     loop = max(loop, SMALLEST_PACKAGE)
     emitter = max(emitter, 0.05 * loop)
     series, shunt = loop - emitter, (loop - emitter) / LEAD_IMPEDANCE**2
-    values = {}
+    values: dict[str, float] = {}
     for shell, share in zip(SHELLS, (0.6, 0.4), strict=True):
-        values |= dict(zip(shell.inductances, (share * series, share * series, share * emitter), strict=True))
+        values |= dict(zip(shell.inductances, (share * series, share * series, 0.6 * share * emitter), strict=True))
         values |= dict(zip(shell.capacitances, (share * shunt, share * shunt, 0.05 * share * feedback), strict=True))
     return values

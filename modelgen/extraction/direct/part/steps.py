@@ -92,7 +92,7 @@ def card_without_vbe(bench: Bench, turn_on: TurnOn) -> DirectExtraction:
     readings = Readings.joined(active_sweeps(bench))
     step = transconductance(bench, readings, turn_on)
     low, high = (
-        round(bench.vt * math.log(ic / step.values["is"]) + ic * step.values["re"], 3)
+        round(float(bench.vt * math.log(ic / step.values["is"]) + ic * step.values["re"]), 3)
         for ic in (readings.ic.min(), readings.ic.max())
     )
     bench = replace(bench, bias_range=replace(bench.bias_range, vbe=(min(low, high - 0.05), high)))
