@@ -67,7 +67,8 @@ def fit_half_of_the_biases(key, folder, first=0):
 def family_without(key, models, folder):
     name = Path(key).name.partition("_")[0]
     recipe = load_recipe(ROOT / "models" / name / "recipe.toml")
-    others = [structure for structure in recipe.structure if structure.data != (key,)]
-    assert len(others) == len(recipe.structure) - 1
+    swept = [structure for structure in recipe.structure if not structure.second_die]
+    others = [structure for structure in swept if structure.data != (key,)]
+    assert len(others) == len(swept) - 1
     datasets = [replace(load_dataset(DATA / s.data[0]), geometry=s.geometry, copies=s.copies) for s in others]
     return _library(Request(name, tuple(datasets), bias_range(key), models), folder)

@@ -8,13 +8,14 @@ import numpy as np
 from modelgen.engine import dc
 from modelgen.engine.circuit import Circuit
 from modelgen.engine.probing import biases_at
-from modelgen.extraction.coverage import rf_stops_short_at, single_vcb, tabulated_temperatures
+from modelgen.extraction.coverage import rf_stops_short_at, single_vcb, tabulated_frequency, tabulated_temperatures
 from modelgen.extraction.flicker import with_flicker
 from modelgen.extraction.part_claims import with_implied_vbe
 from modelgen.extraction.plan import Plan
 from modelgen.extraction.stated_values import labelled, stated_notes
 from modelgen.families.registry import FAMILIES
 from modelgen.figures.scored_range import scored_sweeps
+from modelgen.figures.tables import CUTOFFS
 from modelgen.formulas.parameter import Needs
 from modelgen.formulas.values import ModelValues
 from modelgen.measurements.dataset import BiasRange, Kind, ProbeResistance
@@ -30,6 +31,7 @@ def assemble(plan: Plan, models: Mapping[str, ModelValues]) -> ParameterSet:
     measured = sorted(swept.union(*tabulated_temperatures(request.datasets, request.bias_range).values()))
     simulated_at = {*measured[:1], *measured[-1:], *(t for dataset in request.datasets for t in dataset.temperatures)}
     frequencies = [s.frequency[-1] for d in request.datasets for s in d.sweeps if s.frequency is not None]
+    frequencies.append(tabulated_frequency(request.datasets, request.bias_range) or 0.0)
     parameters = ParameterSet(
         name=request.name,
         polarity=request.datasets[0].polarity,
@@ -104,9 +106,12 @@ def _temperature_notes(plan: Plan, swept: set[float]) -> list[str]:
     if only_tabulated := sorted(set().union(*tables.values())):
         listed = ", ".join(f"{round(kelvin - ZERO_CELSIUS, 2):g}" for kelvin in only_tabulated)
         other = any(table.second_die for dataset in request.datasets for table in dataset.tables)
+        cutoffs = any(tables.get(quantity) for quantity in CUTOFFS)
+        rigid = [name for name in request.models if cutoffs and not FAMILIES[name].model.self_heating]
         return [
             f"At {listed} C the data is only {', '.join(q for q, found in tables.items() if found)} against Ic"
             + (", as drifts measured on a second die." if other else ".")
+            + "".join(f" {request.name}_{name} follows the drift of neither fT nor fmax." for name in rigid)
         ]
     if Needs.TEMPERATURE in plan.needs or request.sibling is not None:
         return []

@@ -25,12 +25,13 @@ def covered_needs(datasets: Sequence[Dataset], bias_range: BiasRange, material: 
     meter = {curve.junction for dataset in datasets for curve in dataset.capacitances}
     tables = tabulated_temperatures(datasets, bias_range)
     temperatures = {sweep.temperature for sweep in forward}.union(*tables.values())
+    cutoffs = tabulated_frequency(datasets, bias_range) is not None
     present = {
         Needs.DC: bool(forward) or active,
         Needs.REVERSE: any(s.kind is Kind.REVERSE_GUMMEL for s in sweeps) or any((s.vce < 0.2).any() for s in forward),
-        Needs.CAPACITANCE: scattering or bool(meter),
+        Needs.CAPACITANCE: scattering or cutoffs or bool(meter),
         Needs.S: scattering,
-        Needs.ACTIVE_S: active,
+        Needs.ACTIVE_S: active or cutoffs,
         Needs.SUBSTRATE: material.substrate_junction and (scattering or "cs" in meter),
         Needs.TEMPERATURE: bool(forward) and max(temperatures) - min(temperatures) >= TEMPERATURE_SPAN,
     }
@@ -45,6 +46,13 @@ def tabulated_temperatures(datasets: Sequence[Dataset], bias_range: BiasRange) -
         for samples in grid.samples:
             found.setdefault(samples.quantity, set()).update(kelvins[samples.points].tolist())
     return {quantity: found[quantity] for quantity in Tabulated if quantity in found}
+
+
+def tabulated_frequency(datasets: Sequence[Dataset], bias_range: BiasRange) -> float | None:
+    """Return the frequency at which tables give fT itself, and not only its drift. None if there are none."""
+    grids = (grid for dataset in datasets for grid in table_grids(dataset, replace(bias_range, max_power=None)))
+    found = [g.frequency for g in grids for s in g.samples if s.quantity is Tabulated.FT and s.reference is None]
+    return max(filter(None, found), default=None)
 
 
 def single_vcb(datasets: Sequence[Dataset], bias_range: BiasRange) -> float | None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from modelgen.errors import InputError
 from modelgen.extraction.coverage import covered_needs, only_knee_shows_saturation
+from modelgen.extraction.direct.cutoff_table import with_tabulated_transit_time
 from modelgen.extraction.direct.grossman.equivalent_cbc import NAME as EQUAL_CHARGE
 from modelgen.extraction.direct.grossman.equivalent_cbc import equivalent_cbc
 from modelgen.extraction.direct.grossman.layout_resistance import layout_resistances
@@ -77,6 +78,8 @@ def make_plan(request: Request) -> Plan:
         request = replace(request, bias_range=direct.bench.bias_range)
     else:
         direct, turn_on = extract_directly(bench, layout), None
+    if not reference.of_kind(Kind.ACTIVE_S):
+        direct = with_tabulated_transit_time(direct)
     direct, package = with_package(direct, request.package, any(dataset.geometry for dataset in datasets))
     direct = direct.with_steps(equivalent_cbc(bench, direct.values))
     if layout:

@@ -82,7 +82,9 @@ def _with_drift_of(first: Dataset, second: Dataset, finding: Finding) -> Dataset
     tables = derived + [table for table in second.tables if (table.quantity, table.temperature) not in known]
     if len({table.temperature for table in tables}) < 2:
         raise InputError(f"{second.name} is a second die, which serves only with curves at two or more temperatures")
-    share = first.copies / second.copies
+    # An offset in Ic is one in Vbe that grows with kT/q, and would pass for drift. Read it as one in area.
+    offsets = (_offset(second, first, kelvin) for kelvin in forward_temperatures([first]))
+    share = next((1 / (1 + offset) for offset in offsets if offset), first.copies / second.copies)
     return replace(
         first,
         tables=(*first.tables, *(replace(table, ic=share * table.ic, second_die=True) for table in tables)),

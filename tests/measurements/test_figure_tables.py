@@ -95,9 +95,8 @@ def test_a_second_die_gives_its_drift_and_not_its_offset(tmp_path, structures):
     )
     assert (vbe.name, gain.name) == ("vbe_drift", "gain_drift")
     assert set(kelvin[vbe.points].round(2)) == {233.15, 398.15}
-    # The offset of 0.8 is 5.8 mV; all that is left of it is its own change with temperature.
     true_vbe = 1.2 + thermal_voltage(kelvin) * np.log(ic / 1e4)
-    np.testing.assert_allclose(vbe.measured, vbe.pick(true_vbe), rtol=0, atol=2e-3)
+    np.testing.assert_allclose(vbe.measured, vbe.pick(true_vbe), rtol=0, atol=1e-5)
     np.testing.assert_allclose(gain.measured, gain.pick(-np.log(kelvin)), rtol=0, atol=1e-4)
 
 
