@@ -36,3 +36,8 @@ def cell_text(text: str) -> str:
     """Keep a CSV cell on one line, and a spreadsheet from taking it for a formula."""
     text = " ".join(text.split()).encode(errors="replace").decode()
     return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
+
+
+def temperature_suffix(temperature: float) -> str:
+    """Return "m40c" for -40 C and "27p5c" for 27.5 C."""
+    return f"{round(temperature - ZERO_CELSIUS, 6) + 0.0:g}c".replace("-", "m").replace(".", "p")

@@ -9,9 +9,9 @@ from modelgen.engine.circuit import Circuit
 from modelgen.example.grossman import published_parameters
 from modelgen.families.registry import FAMILIES
 from modelgen.measurements.dataset import BiasRange, Dataset, Drive, Kind, Sweep
+from modelgen.simulators.available import load
 from modelgen.simulators.device import DeviceUnderTest
 from modelgen.simulators.ngspice import session as ngspice
-from modelgen.simulators.ngspice.bench import Bench
 from modelgen.verification.agreement.engine import engine_sweep
 
 
@@ -65,7 +65,7 @@ def library_of(parameters, folder):
 def bench_of(parameters, folder, **params):
     [model] = parameters.models
     thermal = f"dut_{model}_t" if FAMILIES[model].model.self_heating else None
-    return Bench(DeviceUnderTest(library_of(parameters, folder), f"dut_{model}", None, params, thermal))
+    return load(DeviceUnderTest(library_of(parameters, folder), f"dut_{model}", None, params, thermal))
 
 
 def sweep_of(base, vce, kelvin=298.15, drive=Drive.VBE, hertz=None):

@@ -10,7 +10,8 @@ from modelgen.errors import ModelgenError
 from modelgen.version import __version__
 
 COMMANDS = (
-    "build", "inspect", "init", "extract", "generate", "verify", "small-signal", "batch", "release", "diff", "example",
+    "build", "inspect", "init", "extract", "generate", "compile", "verify", "small-signal", "batch", "release", "diff",
+    "example",
 )  # fmt: skip
 UNUSABLE = 2
 

@@ -7,22 +7,21 @@ conducts, as SPICE's own devices do.
 """
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Set
 from dataclasses import dataclass
 
 from modelgen.emit.constant_folding import ConstantFolder
+from modelgen.engine.probing import highest_inner_vbe
+from modelgen.families.module import ModuleForm
 from modelgen.formulas.equations import CONSTANTS, GROUND, THERMAL, Definition, Equations
 from modelgen.formulas.expressions import Call, Expression, Syntax, names, parse, substitute
-from modelgen.formulas.netlist import Entry
+from modelgen.formulas.extracted import Extracted
+from modelgen.formulas.netlist import PARALLEL, Entry, Variation
 from modelgen.formulas.numeric import evaluate_definitions
-from modelgen.formulas.parameter import Model
 
 SYNTAX = Syntax(space="")
 GMIN = 1e-14  # B sources cannot read the simulator's
-IN_PLACE = "tdev lnrt vt activation leak_activation delta_t tau_scale itf_abs excess qb re_t rbx_t rcx_t gbi growth"
 SHARED_SIZE = 8  # operations saved that are worth a node
-# Only these helpers stay defined whatever value an iterate gives to their intermediate results.
-SPLIT_HELPERS = ("depletion", "depleted")
 # A junction that starts off is first seen far forward. Above the knee its voltage is mostly the logarithm of its node
 # y, which damps that step as SPICE's own limiter would and leaves every solution as it is. The linear part keeps y
 # from running away.
@@ -57,7 +56,7 @@ def _size(expression: Expression) -> int:
     return 1 + sum(map(_size, expression.arguments)) if isinstance(expression, Call) else 0
 
 
-def _flatten(equations: Equations) -> list[Definition]:
+def _flatten(equations: Equations, split: Set[str]) -> list[Definition]:
     """Expand every helper call into definitions, so that all formulas hold primitives only."""
     helpers = {helper.name: helper for helper in equations.functions}
     flat: list[Definition] = []
@@ -72,12 +71,12 @@ def _flatten(equations: Equations) -> list[Definition]:
             return Call(expression.name, arguments)
         helper = helpers[expression.name]
         scope = dict(zip(helper.arguments, arguments, strict=True))
-        if helper.name in SPLIT_HELPERS and isinstance(arguments[0], Call):
+        if helper.name in split and isinstance(arguments[0], Call):
             flat.append(Definition(f"{owner}_{helper.name}", arguments[0]))
             scope[helper.arguments[0]] = flat[-1].name
         for local in helper.body:
             scope[local.name] = expand(substitute(local.value, scope), owner)
-            if helper.name in SPLIT_HELPERS and local is not helper.body[-1]:
+            if helper.name in split and local is not helper.body[-1]:
                 flat.append(Definition(f"{owner}_{local.name}", scope[local.name]))
                 scope[local.name] = flat[-1].name
         return scope[helper.body[-1].name]
@@ -91,14 +90,15 @@ def _voltage(start: str, end: str) -> str:
     return f"v({start})" if end == GROUND else f"v({start},{end})"
 
 
-def behaviour(
-    model: Model, entries: Mapping[str, Entry], nominal: Mapping[str, float], tnom: float, sign: int, start_vbe: float
-) -> Behaviour:
-    """Translate `model`. `nominal` holds typical values, and `sign` is -1 for a pnp."""
+def behaviour(extracted: Extracted, form: ModuleForm, variation: Variation) -> Behaviour:
+    model, tnom, sign = extracted.model, extracted.tnom, extracted.sign
+    entries, nominal = extracted.entries(variation), extracted.instance()
+    # Newton's method comes down an exponential safely, but overshoots on the way up.
+    start_vbe = round(highest_inner_vbe(model, nominal, tnom, extracted.bias_range), 2)
     zeros = {name for name, entry in entries.items() if entry.value == 0}
     switches: dict[str, Expression] = {name: float(nominal[name]) for name in entries}
     equations = model.equations.without(zeros, decided=switches)
-    body = _flatten(equations)
+    body = _flatten(equations, form.split_helpers)
     forward = dict.fromkeys([*equations.probes, "i_b", "i_c"], 0.0)
     forward |= {name: start_vbe for name in equations.junctions if equations.nodes[equations.probes[name][1]] == "e"}
     at_start = evaluate_definitions(body, (), dict(nominal) | forward | {"tamb": tnom, "tref": tnom})
@@ -108,7 +108,7 @@ def behaviour(
 
     # A lead's current is read at its inductor, whose branch ngspice solves for anyway.
     scope: dict[str, Expression] = {name: signed(_voltage(*pair), pair[0]) for name, pair in equations.probes.items()}
-    scope |= {f"i_{lead.pin}": signed(Call("/", (f"i(V{lead.pin})", "mult")), lead.pin) for lead in equations.leads}
+    scope |= {f"i_{lead.pin}": signed(Call("/", (f"i(V{lead.pin})", PARALLEL)), lead.pin) for lead in equations.leads}
     scope |= {"tamb": parse("temper + 273.15 + dtemp"), "tref": tnom, "gmin": GMIN, **CONSTANTS}
     varying = set(equations.probes) | {"tamb", "i_b", "i_c"}
 
@@ -133,18 +133,18 @@ def behaviour(
             constants.append(Entry(name, formula, definition.note))
             continue
         varying.add(name)
-        if (uses[name] - 1) * _size(formula) < SHARED_SIZE or name in IN_PLACE.split():
+        if (uses[name] - 1) * _size(formula) < SHARED_SIZE or name in form.in_place:
             scope[name] = formula
             continue
         offset = float(f"{at_start[name]:.4g}") if abs(at_start[name]) > 1e-4 else 0.0
         shifted = substitute(Call("-", (formula, offset)), {})
         signals.append(Source(name, f"n_{name}", GROUND, SYNTAX.write(fold(shifted)), definition.note))
         scope[name] = substitute(Call("+", (f"v(n_{name})", offset)), {})
-        if name == "width":  # or products of stray iterates would grow until they overflow
+        if name in form.fractions:  # or products of stray iterates would grow until they overflow
             scope[name] = substitute(parse("min(max(x, -1), 1.01)"), {"x": scope[name]})
 
     def written(formula: Expression, node: str, scale: float = 1.0) -> str:
-        counted = Call("*", ("mult", formula)) if equations.is_electrical(node) or node == THERMAL else formula
+        counted = Call("*", (PARALLEL, formula)) if equations.is_electrical(node) or node == THERMAL else formula
         return text(signed(Call("*", (scale, counted)), node))
 
     currents, charges, capacitors = [], [], []
@@ -159,22 +159,22 @@ def behaviour(
                 b.start,
                 b.end,
             ):
-                capacitors.append(Source(label, b.start, b.end, f"mult*{value}"))
+                capacitors.append(Source(label, b.start, b.end, f"{PARALLEL}*{value}"))
             case _:
                 charges.append(Source(label, b.start, b.end, written(b.charge, b.start, CHARGE_SCALE)))
     leads, noise = [], []
     for lead in equations.leads:
         leads.append(
-            Source(lead.pin, lead.pin, f"{lead.pin}1", "" if lead.inductance == 0 else f"{lead.inductance}/mult")
+            Source(lead.pin, lead.pin, f"{lead.pin}1", "" if lead.inductance == 0 else f"{lead.inductance}/{PARALLEL}")
         )
-        conductance = text(Call("/", ("mult", lead.resistance)))
+        conductance = text(Call("/", (PARALLEL, lead.resistance)))
         currents.append(
             Source(f"r{lead.pin}", f"{lead.pin}1", lead.inner, f"v({lead.pin}1,{lead.inner})*{conductance}")
         )
     for source in equations.noise:
         if source.flicker_exponent is None and source.density != 0:
             # A 1 ohm resistor gives 4kT V^2/Hz, which the source scales to the density wanted.
-            ratio = Call("/", (Call("*", ("mult", source.density)), parse("4 * kb * (temper + 273.15)")))
+            ratio = Call("/", (Call("*", (PARALLEL, source.density)), parse("4 * kb * (temper + 273.15)")))
             gain = Call("sqrt", (Call("+", (Call("abs", (ratio,)), 1e-20)),))
             label = source.name.replace(" ", "_").replace("-", "_")
             noise.append(Source(label, source.start, source.end, text(gain)))

@@ -8,10 +8,9 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from modelgen.emit.subcircuits import Variation
 from modelgen.families.registry import FAMILIES
 from modelgen.formulas.expressions import Call, Expression, parse, substitute
-from modelgen.formulas.netlist import Entry
+from modelgen.formulas.netlist import PARALLEL, Entry, Variation
 from modelgen.formulas.statistics import QUANTITIES, Statistics, powers
 from modelgen.stored.corner_points import FIGURES, directions
 from modelgen.stored.parameter_set import ParameterSet
@@ -35,8 +34,8 @@ def variation(parameters: ParameterSet, model: str, factors: Factors, derived: t
     values: dict[str, Expression] = {}
     for quantity, factor in factors.items():
         for name, power in powers(quantity, FAMILIES[model].model, stored).items():
-            values[name] = Call("*" if power > 0 else "/", (values.get(name, float(stored[name])), factor))
-    return Variation({name: substitute(formula, {}) for name, formula in values.items()}, derived)
+            values[name] = Call("*" if power > 0 else "/", (values.get(name, name), factor))
+    return Variation(values, derived)
 
 
 def _section(
@@ -92,7 +91,7 @@ def _mismatch_draws(
 ) -> tuple[tuple[Entry, ...], dict[str, Expression]]:
     sizing = parameters.sizing
     ratios = [f"({name} / {getattr(sizing.default, name)!r})" for name in sizing.ranges] if sizing else []
-    area = substitute(parse(" * ".join(["mult", *ratios])), {})
+    area = substitute(parse(" * ".join([PARALLEL, *ratios])), {})
     entries = [Entry("mm_area", area, "emitter area over that of the default instance")]
     for quantity, spread in statistics.mismatch.items():
         formula = parse(f"exp({spread!r} * mm_draw_{quantity} / sqrt(mm_area))")

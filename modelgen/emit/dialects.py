@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 
-from modelgen.emit import ads, ngspice, ngspice_corners, spectre, targets, veriloga, xyce
+from modelgen.emit import ads, fixture, ngspice, ngspice_corners, spectre, targets, veriloga, xyce
 from modelgen.emit.corners import sections
 from modelgen.stored.parameter_set import ParameterSet
 
 DIALECTS: dict[str, Callable[[ParameterSet], dict[str, str]]] = {
     "ngspice": ngspice.files,
     "ngspice corners": ngspice_corners.files,
+    "fixture": fixture.files,
     "veriloga": veriloga.files,
 }
 TARGETS = (xyce.TARGET, spectre.TARGET, ads.TARGET)
@@ -24,4 +25,12 @@ def model_files(parameters: ParameterSet) -> dict[str, str]:
 def limitations(parameters: ParameterSet) -> dict[str, tuple[str, ...]]:
     """Return what a file's simulator cannot express, or needs, by the file's path."""
     corners = sections(parameters)
-    return {path: lines for t in TARGETS for path, lines in targets.limitations(parameters, t, corners).items()}
+    own = {f"ngspice/{parameters.name}.lib": tuple(ngspice.limitations(parameters))}
+    return own | {path: lines for t in TARGETS for path, lines in targets.limitations(parameters, t, corners).items()}
+
+
+def with_run_noted(text: str, simulator: str) -> str:
+    """Return a library whose header says that it was run, in place of saying that it was not."""
+    return text.replace(
+        targets.NOT_RUN, f"RUN in {simulator} against the measurements: manifest.xml has the results.", 1
+    )

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from modelgen.emit import ngspice
-from modelgen.emit.corners import DRAW, Section, sections, spread_lines, variation
+from modelgen.emit.corners import DRAW, Section, sections, spread_lines
 from modelgen.emit.header import header_lines
 from modelgen.emit.rendering import render
-from modelgen.emit.subcircuits import Variation, at_temperature
 from modelgen.formulas.expressions import parse
 from modelgen.formulas.netlist import Entry
 from modelgen.stored.parameter_set import ParameterSet
@@ -25,23 +24,9 @@ def _drawn_once(entries: Sequence[Entry]) -> tuple[Entry, ...]:
     return tuple(written)
 
 
-def _rereferenced(parameters: ParameterSet, section: Section, derived: tuple[Entry, ...]) -> list[str]:
-    """Return the VBIC subcircuits for ngspice 39 and 40 at the other temperatures."""
-    parts = []
-    for temperature in parameters.temperatures:
-        if abs(temperature - parameters.tnom) > 0.005:
-            moved = at_temperature(parameters, temperature)
-            varied = variation(moved, "vbic", section.factors.get("vbic", {}), derived)
-            parts.append(ngspice.rereferenced(moved, varied))
-    return parts
-
-
 def _parts(parameters: ParameterSet, section: Section, osdi: bool) -> list[str]:
-    variations = {model: Variation(v.values, _drawn_once(v.derived)) for model, v in section.variations.items()}
-    parts = [ngspice.subcircuits(parameters, variations, osdi)]
-    if "vbic" in variations and not osdi:
-        parts += _rereferenced(parameters, section, variations["vbic"].derived)
-    return parts
+    variations = {model: replace(v, derived=_drawn_once(v.derived)) for model, v in section.variations.items()}
+    return [ngspice.subcircuits(parameters, variations, osdi)]
 
 
 def _library(parameters: ParameterSet, listed: Sequence[Section], stem: str, osdi: bool) -> str:
@@ -61,7 +46,7 @@ def _library(parameters: ParameterSet, listed: Sequence[Section], stem: str, osd
 
 def files(parameters: ParameterSet) -> dict[str, str]:
     listed = sections(parameters)
-    stems = {parameters.name: False} | ({f"{parameters.name}_osdi": True} if "hbt" in parameters.models else {})
+    stems = {parameters.name: False} | ({f"{parameters.name}_osdi": True} if ngspice.modules(parameters) else {})
     return {
         f"ngspice/{stem}_corners.lib": _library(parameters, listed, stem, osdi)
         for stem, osdi in stems.items()

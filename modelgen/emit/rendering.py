@@ -2,6 +2,7 @@
 
 import textwrap
 import unicodedata
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -21,6 +22,12 @@ def comment_lines(text: str) -> list[str]:
     spelled = unicodedata.normalize("NFKD", " ".join(text.split()).replace("µ", "u").replace("×", "x"))
     plain = "".join(c if " " <= c <= "~" else "" if unicodedata.combining(c) else "?" for c in spelled)
     return textwrap.wrap(plain.replace("\\", "/").replace("`", "'"), COMMENT_WIDTH)
+
+
+def bullets(title: str, texts: Sequence[str]) -> list[list[str]]:
+    """Return a paragraph that lists the texts under a title, or none if there are no texts."""
+    listed = [f"{'  ' if k else '- '}{line}" for text in texts for k, line in enumerate(comment_lines(text))]
+    return [[title, *listed]] if listed else []
 
 
 @cache

@@ -3,15 +3,10 @@
 from dataclasses import replace
 
 from modelgen.emit.corners import DRAW, Section
-from modelgen.emit.targets import CURRENT_LIMIT, Target, switched_by_rth, with_entries
-from modelgen.formulas.netlist import Card, Entry
-from modelgen.stored.parameter_set import ParameterSet
+from modelgen.emit.targets import Target
+from modelgen.formulas.netlist import Dialect, Entry
 
 PROCESS, MISMATCH = "process", "mismatch"
-
-
-def _card(card: Card) -> Card:
-    return with_entries(switched_by_rth(card), imax=CURRENT_LIMIT, imelt=CURRENT_LIMIT)
 
 
 def _section(section: Section, name: str) -> Section:
@@ -28,13 +23,4 @@ def _section(section: Section, name: str) -> Section:
     return replace(section, parameters=tuple(shared), variations=variations)
 
 
-def _limitations(parameters: ParameterSet, model: str, corners: bool) -> list[str]:
-    if model != "vbic":
-        return []
-    return [f"{parameters.name}_vbic: Spectre holds the temperature rise below dtmax, 226.85 K by default."]
-
-
-TARGET = Target(
-    "spectre", "Spectre", ".scs", ".scs", _card, _limitations, module_apart=False, module_copy=True,
-    adapt_section=_section,
-)  # fmt: skip
+TARGET = Target(Dialect.SPECTRE, "Spectre", ".scs", ".scs", modules_apart=False, adapt_section=_section)

@@ -6,11 +6,10 @@ from itertools import groupby
 
 from modelgen.emit.header import celsius, header_lines
 from modelgen.emit.rendering import render
-from modelgen.emit.subcircuits import geometry_steps, instance_parameters
-from modelgen.families.hbt import equations as hbt
+from modelgen.families.registry import FAMILIES
 from modelgen.formulas.equations import CONSTANTS, GROUND, THERMAL, Definition, Stage
-from modelgen.formulas.expressions import Call, Expression, Syntax, names, substitute
-from modelgen.formulas.geometry import scaled
+from modelgen.formulas.expressions import Call, Expression, Syntax, names, parse, substitute
+from modelgen.formulas.geometry import share_table
 from modelgen.formulas.parameter import Parameter
 from modelgen.stored.parameter_set import ParameterSet
 
@@ -46,18 +45,29 @@ def _limits(row: Parameter) -> str:
     return f" from [{SYNTAX.write(float(low))}:{'inf)' if math.isinf(high) else SYNTAX.write(float(high)) + ']'}"
 
 
-def module(parameters: ParameterSet) -> str:
-    model, stored = hbt.MODEL, parameters.models["hbt"]
-    equations = model.equations
-    steps = geometry_steps(parameters)
+def _sized(row: Parameter, dimensions: list[str]) -> Expression:
+    """Return the formula of `geometry.scaled`, with the shares as parameters."""
+    assert row.scaling is not None
+    formula = row.name
+    for dimension in dimensions:
+        # A share's range never crosses zero, so its sign is that of the physical law.
+        against = getattr(row.scaling, dimension) < 0
+        operator = "*" if (row.scaling.power > 0) != against else "/"
+        formula += f" {operator} (1 {'-' if against else '+'} {row.name}_{dimension} * d{dimension})"
+    return parse(formula)
+
+
+def module(parameters: ParameterSet, model_name: str, name: str | None = None) -> str:
+    """Return the text of a model's module, which has the subcircuit's name unless `name` gives another."""
+    extracted, form = parameters.extracted(model_name), FAMILIES[model_name].module
+    assert form is not None
+    model, stored, equations = extracted.model, extracted.stored, extracted.model.equations
+    steps, shares = extracted.geometry_steps, share_table(model, extracted.sizing)
     sized = [row for row in model.table if row.scaling and steps]
     rename: dict[str, Expression] = {row.name: f"{row.name}_g" for row in sized}
     rename.update({name: f"`{name.upper()}" for name in CONSTANTS})
     sizes = [Definition(step.name, step.value) for step in steps]
-    sizes += [
-        Definition(f"{row.name}_g", scaled(row, row.name, stored.values, {s.name[1:]: s.name for s in steps}))
-        for row in sized
-    ]
+    sizes += [Definition(f"{row.name}_g", _sized(row, [step.name[1:] for step in steps])) for row in sized]
     stages = [Stage("Geometry", tuple(sizes))] * bool(sizes)
     stages += [
         replace(s, body=tuple(replace(d, value=substitute(d.value, rename)) for d in s.body)) for s in equations.stages
@@ -82,14 +92,22 @@ def module(parameters: ParameterSet) -> str:
     formulas = [d.value for d in equations.body] + [f for b in equations.branches for f in (b.current, b.charge)]
     used = {name for formula in formulas for name in names(formula)}
     return render(
-        "veriloga/hbt.va.j2",
-        header=header_lines(parameters, "The extracted values are the defaults. Pin dt carries the temperature rise."),
-        name=f"{parameters.name}_hbt",
-        sign=1 if parameters.polarity == "npn" else -1,
+        "veriloga/module.va.j2",
+        header=header_lines(
+            parameters,
+            "The extracted values are the defaults." + " Pin dt carries the temperature rise." * model.self_heating,
+        ),
+        name=name or extracted.name,
+        heated=model.self_heating,
+        inner=[node for node in equations.nodes if equations.is_electrical(node)],
+        signals=[node for node in equations.nodes if not equations.is_electrical(node) and node != THERMAL],
+        outputs=form.outputs,
+        ranges=extracted.sizing.ranges if extracted.sizing else {},
+        sign=extracted.sign,
         tnom=celsius(parameters.tnom),
         constants=CONSTANTS,
-        instance=instance_parameters(parameters, "hbt"),
-        groups=[(title, list(rows)) for title, rows in groupby(model.table, lambda row: row.group)],
+        instance=extracted.instance_parameters,
+        groups=[(title, list(rows)) for title, rows in groupby((*model.table, *shares), lambda row: row.group)],
         stored=stored.parameters,
         equations=equations,
         probes={name: text for name, text in probes.items() if name in used},
@@ -103,4 +121,5 @@ def module(parameters: ParameterSet) -> str:
 
 
 def files(parameters: ParameterSet) -> dict[str, str]:
-    return {f"veriloga/{parameters.name}_hbt.va": module(parameters)} if "hbt" in parameters.models else {}
+    models = [model for model in parameters.models if FAMILIES[model].module]
+    return {f"veriloga/{parameters.name}_{model}.va": module(parameters, model) for model in models}

@@ -14,12 +14,13 @@ from modelgen.measurements.dataset import BiasRange, Drive, Dummy, Kind, Sweep
 from modelgen.measurements.mdm_writer import format_mdm
 from modelgen.measurements.twoport import inverse, s_to_y, y_to_s
 from modelgen.physics import Complexes, Floats
+from modelgen.simulators.available import load
 from modelgen.simulators.biases import solve_sweeps
 from modelgen.simulators.device import DeviceUnderTest
-from modelgen.simulators.ngspice.bench import Bench
-from modelgen.simulators.ngspice.two_port import TwoPort
 from modelgen.simulators.solution import SimulatedSweep
+from modelgen.simulators.two_port import TwoPort
 from modelgen.stored.parameter_set import ParameterSet
+from modelgen.text import temperature_suffix
 
 REMARK = "Simulated, not measured"
 CURRENT_FLOOR = 1e-9  # A of noise per unit of relative noise
@@ -116,7 +117,7 @@ def simulate_measurements(
     with tempfile.TemporaryDirectory(prefix="modelgen-") as scratch:
         library = Path(scratch, "device.lib")
         library.write_text(ngspice.library(replace(parameters, models={model: parameters.models[model]})))
-        port = TwoPort(Bench(DeviceUnderTest(library, f"{parameters.name}_{model}")), parameters.polarity)
+        port = TwoPort(load(DeviceUnderTest(library, f"{parameters.name}_{model}")), parameters.polarity)
 
         def instrument(sweep: Sweep) -> SimulatedSweep:
             return solve_sweeps(port.solve, [sweep])[0]
@@ -124,5 +125,5 @@ def simulate_measurements(
         sweeps = measure(instrument, parameters.bias_range, parameters.tnom, parameters.max_frequency)
         for kelvin in temperatures:
             found = measure(instrument, parameters.bias_range, kelvin, None)
-            sweeps |= {f"{name}_{ngspice.temperature_suffix(kelvin)}": sweep for name, sweep in found.items()}
+            sweeps |= {f"{name}_{temperature_suffix(kelvin)}": sweep for name, sweep in found.items()}
     return as_files(sweeps, parameters, seed, noise)

@@ -6,6 +6,7 @@ from pathlib import Path
 from modelgen.emit.dialects import model_files
 from modelgen.pipeline.choices import Choices, Progress, Span, check_output, silent
 from modelgen.pipeline.extract import fit_models, plan_for
+from modelgen.pipeline.generated_files import wants_xyce, with_runs_noted
 from modelgen.pipeline.verify_generated import verify_models
 from modelgen.recipe.loading import load_recipe
 from modelgen.release.output import input_digests, write_output
@@ -14,6 +15,7 @@ from modelgen.report.exports.junit import junit_xml
 from modelgen.report.exports.verification_json import verification_json
 from modelgen.report.pages.build import build_report
 from modelgen.simulators.ngspice import session as ngspice
+from modelgen.simulators.xyce import session as xyce
 from modelgen.stored.parameter_file import format_parameters
 
 
@@ -26,9 +28,13 @@ def build(
     vbe: Span | None = None,
     vce: Span | None = None,
     jobs: int | None = None,
+    simulator: str | None = None,
     progress: Progress = silent,
 ) -> Build:
-    """Extract, generate and verify, and write everything into `out` even if a limit is missed."""
+    """Extract, generate and verify, and write everything into `out` even if a limit is missed.
+
+    ngspice gives the verdict. Xyce runs too if it is installed; `simulator` "xyce" demands it, and "ngspice" skips it.
+    """
     choices = Choices(name, models, vbe, vce)
     check_output(Path(out))
     recipe = load_recipe(Path(input))
@@ -39,12 +45,14 @@ def build(
         *(path for dataset in plan.request.datasets for path in dataset.files),
     ]
     inputs = input_digests(read, [recipe.root, recipe.folder] if recipe.path else [Path(input)])
-    simulator = f"ngspice {ngspice.version()}"  # a missing one is reported before the fit, not after
+    with_xyce = wants_xyce(simulator)  # a missing simulator is reported before the fit, not after
+    simulators = f"ngspice {ngspice.version()}" + (f" and {xyce.title()}" if with_xyce else "")
     parameters = fit_models(recipe, plan, jobs, progress)
     generated = model_files(parameters)
-    progress(f"Verifying in {simulator}")
+    progress(f"Verifying in {simulators}")
     datasets, direct = plan.request.datasets, plan.direct
-    verifications = verify_models(parameters, generated, datasets, recipe, jobs)
+    verifications = verify_models(parameters, generated, datasets, recipe, jobs, with_xyce)
+    generated = with_runs_noted(parameters, generated, verifications)
     result = Build(parameters, datasets, verifications, direct.bench.dataset, direct.steps, direct.bench.small_signal)
     progress("Writing the report")
     files: dict[str, str | bytes] = {"parameters.json": format_parameters(parameters), **generated}

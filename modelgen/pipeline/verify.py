@@ -1,24 +1,30 @@
 """`modelgen verify`: any library's subcircuit against a folder of measurements or a recipe."""
 
+import tempfile
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from modelgen.errors import InputError
+from modelgen.errors import InputError, SetupError
+from modelgen.formulas.netlist import Dialect
 from modelgen.measurements.dataset import Dataset
 from modelgen.physics import from_room
 from modelgen.pipeline.choices import Choices, Progress, Span, check_output, silent
+from modelgen.pipeline.generated_files import GeneratedFiles, wants_xyce, xyce_library
 from modelgen.recipe.loading import load_datasets, load_recipe
 from modelgen.recipe.schema import Recipe
 from modelgen.release.output import write_step
 from modelgen.report.exports.junit import junit_xml
 from modelgen.report.exports.verification_json import verification_json
 from modelgen.report.pages.build import verification_report
+from modelgen.simulators.available import load
+from modelgen.simulators.bench import Bench
 from modelgen.simulators.device import DeviceUnderTest
-from modelgen.simulators.ngspice.bench import Bench, NoSubcircuitError
-from modelgen.simulators.ngspice.session import NetlistError
+from modelgen.simulators.jobs import NetlistError, NoSubcircuitError
+from modelgen.simulators.ngspice.session import loads_compiled
 from modelgen.stored.parameter_file import read_parameters
 from modelgen.stored.parameter_set import ParameterSet, declared_range
+from modelgen.verification.agreement.elsewhere import IN_XYCE, figures_check
 from modelgen.verification.checks.suite import as_measured, run_quality_checks
 from modelgen.verification.results import Verification
 from modelgen.verification.scoring.compare import verify_subcircuit
@@ -38,6 +44,7 @@ def verify(
     vce: Span | None = None,
     limits: Mapping[str, float] | None = None,
     checks: bool = True,
+    simulator: str | None = None,
     progress: Progress = silent,
 ) -> list[Verification]:
     """Verify a subcircuit against each structure of `input`, and write the results into `out` if it is given.
@@ -45,6 +52,9 @@ def verify(
     Arguments override the recipe. What both leave open comes from the build that the library lies in, if there is
     one, and else from the data. A structure's geometry goes to whichever of `nx`, `le` and `we` the
     subcircuit has, unless `params` sets them.
+
+    `simulator` is "ngspice" or "xyce". Without it, a library of a build runs in the simulator that it was written
+    for, and the build's library for Xyce as well if Xyce is installed; any other library runs in ngspice.
     """
     choices = Choices(vbe=vbe, vce=vce)
     if not Path(library).is_file():
@@ -56,33 +66,43 @@ def verify(
     device = DeviceUnderTest(Path(library), subcircuit, section, params or {})
     recipe = load_recipe(Path(input))
     all_limits = limits_for(subcircuit, {**recipe.limits.of(model_kind(subcircuit)), **(limits or {})})
-    bench = _with_thermal_variant(device)
+    built = _build_of(device, progress)
+    scratch = tempfile.TemporaryDirectory(prefix="modelgen-")  # holds what is compiled, until this call ends
+    bench, second = _benches(device, built, simulator, Path(scratch.name))
     progress("Reading the measurements")
     datasets = [replace(dataset, copies=copies or dataset.copies) for dataset in load_datasets(recipe)]
-    built = _build_of(device, progress)
     common_range = choices.bias_range(recipe, datasets, progress, built.bias_range if built else None)
 
-    verifications, checked = [], set()
-    for dataset in datasets:
+    fixture = GeneratedFiles(built, Path(library).absolute().parent.parent, Path()).fixture if built else None
+
+    def compare(bench: Bench, dataset: Dataset, with_checks: bool) -> Verification:
         sized = _sized(bench, dataset)
         bias_range = replace(common_range, max_power=_max_power(sized, recipe, built, dataset))
-        progress(f"Simulating {sized.device.call} at the measured biases")
-        verification = verify_subcircuit(sized, dataset, bias_range, all_limits, thorough=checks)
-        if checks and sized.device.call not in checked:
-            checked.add(sized.device.call)
-            progress("Running the quality checks")
-            reference = min(dataset.temperatures, key=from_room)
-            found = run_quality_checks(
-                sized,
-                as_measured(dataset, bias_range).at(reference),
-                recipe.range.kelvins or (built.temperatures if built else dataset.temperatures),
-                dataset.polarity,
-                reference_temperature=reference,
-                copies=dataset.copies,
-                dc_only=built is not None and built.max_frequency is None,
-            )
-            verification = verification.with_checks(found)
-        verifications.append(verification)
+        progress(f"Simulating {sized.device.call} in {sized.simulator} at the measured biases")
+        verification = verify_subcircuit(sized, dataset, bias_range, all_limits, thorough=checks, fixture=fixture)
+        if not with_checks:
+            return verification
+        progress("Running the quality checks")
+        reference = min(dataset.temperatures, key=from_room)
+        found = run_quality_checks(
+            sized,
+            as_measured(dataset, bias_range).at(reference),
+            recipe.range.kelvins or (built.temperatures if built else dataset.temperatures),
+            dataset.polarity,
+            reference_temperature=reference,
+            copies=dataset.copies,
+            dc_only=built is not None and built.max_frequency is None,
+        )
+        return verification.with_checks(found)
+
+    sizes = [_size(bench, dataset) for dataset in datasets]
+    verifications = [compare(bench, d, checks and sizes[k] not in sizes[:k]) for k, d in enumerate(datasets)]
+    if second is not None:
+        verifications = [
+            first.with_checks([figures_check(IN_XYCE, compare(second, dataset, False), first)])
+            for first, dataset in zip(verifications, datasets, strict=True)
+        ]
+    scratch.cleanup()
     if out is not None:
         results: dict[str, str | bytes] = {
             "verification.json": verification_json(verifications),
@@ -94,21 +114,52 @@ def verify(
     return verifications
 
 
-def _with_thermal_variant(device: DeviceUnderTest) -> Bench:
+def _benches(
+    device: DeviceUnderTest, built: ParameterSet | None, simulator: str | None, scratch: Path
+) -> tuple[Bench, Bench | None]:
+    """Load the subcircuit for the verdict and, where Xyce is to give a second opinion, its twin there."""
+    with_xyce, model = wants_xyce(simulator), model_kind(device.subcircuit)
+    if built is None or model is None:
+        return _with_thermal_variant(device, simulator or Dialect.NGSPICE), None
+    folder = device.library.absolute().parent
+    files = GeneratedFiles(built, folder.parent, scratch)
+
+    def in_xyce() -> Bench:
+        twin = files.folder / xyce_library(built, model)
+        twin = twin.with_stem(f"{twin.stem}_corners") if device.section else twin
+        library = device.library if folder.name == Dialect.XYCE else twin
+        return _with_thermal_variant(replace(device, library=library, compiled=files.plugin(model)), Dialect.XYCE)
+
+    if (simulator or folder.name) == Dialect.XYCE:
+        return in_xyce(), None
+    if device.library.name.startswith(f"{built.name}_osdi"):
+        if not loads_compiled():
+            raise SetupError(f"{device.library.name} needs ngspice 44 or later with OSDI; verify {built.name}.lib here")
+        return _with_thermal_variant(replace(device, compiled=files.osdi(model)), Dialect.NGSPICE), None
+    twinned = with_xyce and device.params.keys() <= built.extracted(model).instance_parameters.keys() | {"m"}
+    twinned = twinned and (files.folder / xyce_library(built, model)).is_file() and files.runs_in_xyce(model)
+    return _with_thermal_variant(device, Dialect.NGSPICE), in_xyce() if twinned else None
+
+
+def _with_thermal_variant(device: DeviceUnderTest, dialect: str) -> Bench:
     """Load the subcircuit, together with NAME_t if the library has such a five-pin one."""
-    plain = Bench(device)
+    plain = load(device, dialect)
     variant = f"{device.subcircuit}_t"
     try:
-        has_variant = plain.pins == 4 and Bench(replace(device, subcircuit=variant, params={})).pins == 5
+        has_variant = plain.pins == 4 and plain.reloaded(subcircuit=variant, params={}).pins == 5
     except NetlistError as error:
         has_variant = not isinstance(error, NoSubcircuitError)  # one that is broken has to fail its check
-    return Bench(replace(device, thermal_subcircuit=variant)) if has_variant else plain
+    return plain.reloaded(thermal_subcircuit=variant) if has_variant else plain
+
+
+def _size(bench: Bench, dataset: Dataset) -> dict[str, float]:
+    geometry = asdict(dataset.geometry) if dataset.geometry else {}
+    return {name: value for name, value in geometry.items() if value is not None and name in bench.parameters}
 
 
 def _sized(bench: Bench, dataset: Dataset) -> Bench:
-    geometry = asdict(dataset.geometry) if dataset.geometry else {}
-    size = {name: value for name, value in geometry.items() if value is not None and name in bench.parameters}
-    return Bench(replace(bench.device, params={**size, **bench.device.params})) if size else bench
+    size = _size(bench, dataset)
+    return bench.reloaded(params={**size, **bench.device.params}) if size else bench
 
 
 def _build_of(device: DeviceUnderTest, progress: Progress) -> ParameterSet | None:

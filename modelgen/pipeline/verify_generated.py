@@ -1,23 +1,108 @@
 """Verify the files that were generated from a parameter set."""
 
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from modelgen.families.registry import FAMILIES
 from modelgen.files import write_files
-from modelgen.measurements.dataset import Dataset
+from modelgen.measurements.dataset import Dataset, Geometry
+from modelgen.pipeline.generated_files import GeneratedFiles, xyce_library
 from modelgen.pipeline.workers import run_tasks
 from modelgen.recipe.schema import Recipe
-from modelgen.simulators.device import DeviceUnderTest
-from modelgen.simulators.ngspice.bench import Bench
+from modelgen.simulators.bench import Bench
+from modelgen.simulators.jobs import NetlistError
+from modelgen.simulators.ngspice.session import loads_compiled
 from modelgen.stored.parameter_set import ParameterSet, declared_range
-from modelgen.verification.agreement.engine import agreement_checks, geometry_params
+from modelgen.verification.agreement.elsewhere import COMPILED, IN_XYCE, example_check, figures_check
+from modelgen.verification.agreement.engine import agreement_checks, patch_check
 from modelgen.verification.checks.physical_sense import physical_sense
-from modelgen.verification.checks.suite import as_measured, run_quality_checks
+from modelgen.verification.checks.suite import CIRCUIT_CHECKS, as_measured, run_quality_checks
+from modelgen.verification.checks.thermal import steady_rise
 from modelgen.verification.results import Check, Verification
 from modelgen.verification.scoring.compare import verify_subcircuit
+
+Loader = Callable[[str, Geometry | None], Bench]
+
+
+@dataclass(frozen=True)
+class _Elsewhere:
+    """What another form or simulator gave: a verification of each structure, and checks."""
+
+    verifications: Sequence[Verification] = ()
+    checks: Sequence[Check] = ()
+
+
+@dataclass(frozen=True)
+class _Verifier:
+    files: GeneratedFiles
+    datasets: Sequence[Dataset]
+    recipe: Recipe
+
+    def compare(self, model: str, dataset: Dataset) -> Verification:
+        """The verdict rests on the plain form. What a patch for an old release does to it is a note."""
+        parameters, bench = self.files.parameters, self.files.in_ngspice(model, dataset.geometry)
+        bias_range, plain = declared_range(parameters, model, dataset), bench.unpatched()
+        checks = agreement_checks(parameters, model, plain, self.files.module(model), dataset, bias_range)
+        verification = self._scored(plain, model, dataset, beyond_range=True).with_checks(checks)
+        if not bench.patched:
+            return verification
+        tried = [patch_check(parameters, model, bench, dataset, bias_range)]
+        tried += self.quality(model, bench, CIRCUIT_CHECKS) if dataset is self.datasets[0] else []
+        found = "; ".join(f"{check.name}: {check.detail}" for check in tried if check is tried[0] or check.failed)
+        note = (
+            f"The figures are those of the plain card. In {bench.simulator} the library patches it approximately"
+            f"{', and falls short' * any(check.failed for check in tried)}. Against the engine, {found}."
+        )
+        return replace(verification, notes=(*verification.notes, note))
+
+    def quality(self, model: str, bench: Bench | None = None, only: Collection[str] | None = None) -> list[Check]:
+        parameters, dataset = self.files.parameters, self.datasets[0]
+        bench = bench or self.files.in_ngspice(model, dataset.geometry).unpatched()
+        bias_range = declared_range(parameters, model, dataset)
+        corners = self.files.folder / "ngspice" / f"{parameters.name}_corners.lib"
+        family, values = FAMILIES[model], parameters.instance(model, dataset.geometry)
+        rise = partial(steady_rise, family.thermal_resistance, values, parameters.tnom)
+        return run_quality_checks(
+            bench,
+            as_measured(dataset, bias_range) if bias_range.max_power is None else bias_range,
+            parameters.temperatures,
+            parameters.polarity,
+            reference_temperature=parameters.tnom,
+            copies=dataset.copies,
+            dc_only=parameters.max_frequency is None,
+            expected_rise=rise if family.model.self_heating else None,
+            corner_library=corners if corners.exists() else None,
+            thorough=False,
+            only=only,
+        )
+
+    def elsewhere(self, model: str, name: str, loader: Loader) -> _Elsewhere:
+        try:
+            benches = [loader(model, dataset.geometry) for dataset in self.datasets]
+            found = [self._scored(bench, model, d) for bench, d in zip(benches, self.datasets, strict=True)]
+        except NetlistError as error:
+            return _Elsewhere(checks=[Check.judge(name, False, " ".join(error.cause.split()))])
+        checks = self.quality(model, benches[0], CIRCUIT_CHECKS)
+        return _Elsewhere(found, [replace(check, name=f"{name}: {check.name}") for check in checks])
+
+    def in_xyce(self, model: str) -> _Elsewhere:
+        if not self.files.runs_in_xyce(model):
+            return _Elsewhere(checks=[Check.skip(IN_XYCE, "a plugin needs buildxyceplugin and admsXml")])
+        found = self.elsewhere(model, IN_XYCE, self.files.in_xyce)
+        if not found.verifications:
+            return found
+        deck = self.files.folder / xyce_library(self.files.parameters, model).replace(".lib", "_example.cir")
+        return replace(found, checks=[*found.checks, example_check(deck, self.files.plugin(model))])
+
+    def _scored(self, bench: Bench, model: str, dataset: Dataset, beyond_range: bool = False) -> Verification:
+        bias_range, limits = declared_range(self.files.parameters, model, dataset), self.recipe.limits.of(model)
+        return verify_subcircuit(
+            bench, dataset, bias_range, limits, beyond_range=beyond_range, fixture=self.files.fixture
+        )
 
 
 def verify_models(
@@ -26,70 +111,32 @@ def verify_models(
     datasets: Sequence[Dataset],
     recipe: Recipe,
     jobs: int | None = None,
+    with_xyce: bool = False,
 ) -> dict[str, tuple[Verification, ...]]:
     """Verify each model against each structure. The checks beyond the fit go with the first structure."""
     order = sorted(parameters.models, key=lambda model: -len(FAMILIES[model].model.table))
     with tempfile.TemporaryDirectory(prefix="modelgen-") as scratch:
-        folder = Path(scratch)
-        write_files(folder, files)
-        tasks: dict[tuple[str, int | None], Callable[[], Verification | list[Check]]] = {}
+        write_files(Path(scratch), files)
+        verifier = _Verifier(GeneratedFiles(parameters, Path(scratch), Path(scratch)), datasets, recipe)
+        tasks: dict[tuple[str, int | str], Callable[[], Any]] = {}
         for model in order:
-            for k, dataset in enumerate(datasets):
-                tasks[model, k] = partial(_compare, parameters, model, folder, dataset, recipe.limits.of(model))
-            tasks[model, None] = partial(quality_checks, parameters, model, folder, datasets[0])
+            if with_xyce:
+                tasks[model, IN_XYCE] = partial(verifier.in_xyce, model)
+            tasks |= {(model, k): partial(verifier.compare, model, dataset) for k, dataset in enumerate(datasets)}
+            tasks[model, "quality"] = partial(verifier.quality, model)
+            if FAMILIES[model].module and loads_compiled():
+                tasks[model, COMPILED] = partial(
+                    verifier.elsewhere, model, COMPILED, verifier.files.compiled_in_ngspice
+                )
         done = dict(zip(tasks, run_tasks(list(tasks.values()), jobs), strict=True))
     results = {}
     for model in parameters.models:
-        first, *others = (
-            found for (name, _), found in done.items() if name == model and isinstance(found, Verification)
-        )
-        checks = done[model, None]
-        assert isinstance(checks, list)
-        results[model] = (
-            first.with_checks([*checks, physical_sense(parameters, model, datasets[0].geometry)]),
-            *others,
-        )
+        found = [done[model, k] for k in range(len(datasets))]
+        checks = [*done[model, "quality"], physical_sense(parameters, model, datasets[0].geometry)]
+        for name in (COMPILED, IN_XYCE):
+            other = done.get((model, name), _Elsewhere())
+            for k, verification in enumerate(other.verifications):
+                found[k] = found[k].with_checks([figures_check(name, verification, found[k])])
+            checks += other.checks
+        results[model] = (found[0].with_checks(checks), *found[1:])
     return results
-
-
-def _bench(parameters: ParameterSet, model: str, folder: Path, dataset: Dataset) -> Bench:
-    name = f"{parameters.name}_{model}"
-    thermal = f"{name}_t" if FAMILIES[model].model.self_heating else None
-    library = folder / "ngspice" / f"{parameters.name}.lib"
-    return Bench(DeviceUnderTest(library, name, None, geometry_params(parameters, dataset.geometry), thermal))
-
-
-def _compare(
-    parameters: ParameterSet, model: str, folder: Path, dataset: Dataset, limits: Mapping[str, float]
-) -> Verification:
-    bench, bias_range = _bench(parameters, model, folder, dataset), declared_range(parameters, model, dataset)
-    module = folder / "veriloga" / f"{parameters.name}_{model}.va"
-    checks = agreement_checks(
-        parameters, model, bench, module.read_text() if module.exists() else None, dataset, bias_range
-    )
-    return verify_subcircuit(bench, dataset, bias_range, limits).with_checks(checks)
-
-
-def quality_checks(parameters: ParameterSet, model: str, folder: Path, dataset: Dataset) -> list[Check]:
-    bias_range = declared_range(parameters, model, dataset)
-    values = parameters.instance(model, dataset.geometry)
-    corners = folder / "ngspice" / f"{parameters.name}_corners.lib"
-
-    def expected_rise(power: float, ambient: float) -> float:
-        rise = 0.0
-        for _ in range(50):
-            rise = power * values["rth"] * ((ambient + rise / 2) / parameters.tnom) ** values.get("xrth", 0.0)
-        return rise
-
-    return run_quality_checks(
-        _bench(parameters, model, folder, dataset),
-        as_measured(dataset, bias_range) if bias_range.max_power is None else bias_range,
-        parameters.temperatures,
-        parameters.polarity,
-        reference_temperature=parameters.tnom,
-        copies=dataset.copies,
-        dc_only=parameters.max_frequency is None,
-        expected_rise=expected_rise if FAMILIES[model].model.self_heating else None,
-        corner_library=corners if corners.exists() else None,
-        thorough=False,
-    )

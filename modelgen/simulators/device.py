@@ -23,6 +23,7 @@ class DeviceUnderTest:
     section: str | None = None
     params: Mapping[str, float] = field(default_factory=dict)  # instance parameters
     thermal_subcircuit: str | None = None  # the same device, with a fifth pin that carries its temperature rise
+    compiled: tuple[Path, ...] = ()  # Verilog-A that the library needs: OSDI modules, or a plugin of Xyce
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "library", Path(self.library))

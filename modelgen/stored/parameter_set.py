@@ -3,7 +3,9 @@
 from dataclasses import dataclass, field, replace
 
 from modelgen.families.registry import FAMILIES
-from modelgen.formulas.geometry import Sizing, instance_values, step_values
+from modelgen.formulas.extracted import Extracted
+from modelgen.formulas.geometry import Sizing
+from modelgen.formulas.leads import StructureLeads
 from modelgen.formulas.statistics import Statistics
 from modelgen.formulas.values import ModelValues
 from modelgen.measurements.dataset import BiasRange, Dataset, Geometry, Polarity
@@ -30,6 +32,7 @@ class ParameterSet:
     credit: str = ""
     notes: tuple[str, ...] = field(default=())
     statistics: Statistics | None = None  # None: no spread is known, and there are no corners
+    fixture: StructureLeads | None = None  # what belongs to the test structures, where the data tells it apart
 
     @property
     def valid_temperatures(self) -> tuple[float, float]:
@@ -39,9 +42,11 @@ class ParameterSet:
 
     def instance(self, model: str, geometry: Geometry | None = None, mult: float = 1.0) -> dict[str, float]:
         """Return one model's parameter values for `mult` transistors of one size."""
-        return instance_values(
-            FAMILIES[model].model, self.models[model].values, step_values(self.sizing, geometry), mult
-        )
+        return self.extracted(model).instance(geometry, mult)
+
+    def extracted(self, model: str) -> Extracted:
+        shared = (self.name, self.polarity, self.tnom, self.bias_range, self.temperatures, self.sizing)
+        return Extracted(FAMILIES[model].model, self.models[model], *shared)
 
 
 def declared_range(parameters: ParameterSet, model: str, dataset: Dataset) -> BiasRange:

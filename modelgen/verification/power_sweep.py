@@ -8,11 +8,11 @@ import numpy as np
 from modelgen.errors import InputError
 from modelgen.measurements.dataset import Polarity
 from modelgen.physics import ROOM_TEMPERATURE, Z0, Floats
+from modelgen.simulators.available import load
 from modelgen.simulators.biases import Biases
 from modelgen.simulators.device import DeviceUnderTest
-from modelgen.simulators.ngspice.bench import Bench
-from modelgen.simulators.ngspice.session import Job
-from modelgen.simulators.ngspice.two_port import TwoPort
+from modelgen.simulators.jobs import Job
+from modelgen.simulators.two_port import TwoPort
 from modelgen.verification.checks.circuits import POWER_CYCLES, fundamental, power_stage
 
 
@@ -55,18 +55,16 @@ def power_sweep(
     The base is held at the voltage that gives the quiescent emitter `current`. A run is far shorter than the
     thermal time constant, so the junction stays at its quiescent temperature, as in a pulsed measurement.
     """
-    port = TwoPort(Bench(device), polarity)
+    port = TwoPort(load(device), polarity)
     quiescent = port.solve(Biases.of("ie", current, vce, temperature))
     if quiescent.failures:
         raise InputError(f"{device.subcircuit} has no bias of {current:g} A at {vce:g} V ({quiescent.failures[0]})")
-    circuit = power_stage(float(quiescent.vbe[0]), vce, port.sign, frequency)
     available = np.sort(np.array(input_dbm, dtype=float))
-    jobs = [
-        Job(circuit.analysis, ("time", "v(out)"), (f"alter edrive gain={volts:.9g}",), time_limit=60.0)
-        for volts in np.sqrt(8 * Z0 * 1e-3 * 10 ** (available / 10))
-    ]
-    output, failures = np.full(len(jobs), np.nan), {}
-    for k, run in enumerate(circuit.deck(port.bench, temperature).run_steady(jobs)):
+    output, failures = np.full(len(available), np.nan), {}
+    for k, dbm in enumerate(available):
+        circuit = power_stage(float(quiescent.vbe[0]), vce, port.sign, frequency, dbm)
+        job = Job(circuit.analysis, ("time", "v(out)"), time_limit=60.0)
+        [run] = circuit.run(port.bench, temperature, [job], steady=True)
         if run.ok:
             volts = fundamental(run["time"], run["v(out)"], frequency, POWER_CYCLES / frequency, cycles=2)
             output[k] = 10 * np.log10(volts**2 / (2 * Z0) / 1e-3)

@@ -94,7 +94,7 @@ class Netlist:
     def load_module(self, path):
         text = path.read_text()
         name = re.search(r"^module (\w+)\(c, b, e, s, dt\);", text, re.MULTILINE)[1]
-        assert name not in self.subcircuits
+        assert name not in self.subcircuits or self.MODULES_APART
         self.modules[name] = {n: float(v) for n, v in re.findall(r"parameter \w+ (\w+) = ([-+.\w]+)", text)}
 
     def value(self, text, scope):
@@ -194,9 +194,6 @@ class Xyce(Netlist):
             (*nodes, master), assignments = split([word for word in rest if word != "params:"])
             put(self.block.instances, head, (master, nodes, assignments))
 
-    def expand(self, block, shared, given, pins):
-        return super().expand(block, shared, given, pins | {f"[{pin}]": f"[{node}]" for pin, node in pins.items()})
-
     def formula(self, text):
         assert text[0] + text[-1] == "{}" or NUMBER.fullmatch(text.lstrip("-")), f"{text} needs braces"
         return text.strip("{}")
@@ -211,8 +208,8 @@ class Xyce(Netlist):
             return "diode", nodes, values, card
         level = card.pop("level")
         assert kind in ("npn", "pnp") and (level, len(nodes)) in ((1, 4), (12, 5))
-        assert nodes[3].startswith("[") == (level == 1), "only a level 1 substrate node goes in brackets"
-        return "bjt" if level == 1 else "vbic", tuple(node.strip("[]") for node in nodes), values, card, kind
+        assert "[" not in "".join(nodes), "inside a subcircuit, a node in brackets is a new one, which floats"
+        return "bjt" if level == 1 else "vbic", nodes, values, card, kind
 
 
 class Continued(Netlist):

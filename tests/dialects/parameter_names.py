@@ -37,8 +37,8 @@ TABLES = {
         "vbic": (VBIC_1_2 | LIMITS | names("vers selft dtmax"), names("area m trise")),
     },
     "ads": {  # netlist documentation of ADS 2008. Its VBIC names are unconfirmed: these follow the BJT's spelling.
-        "bjt": (capitalised(BJT), names("Area _M Temp")),
-        "diode": (capitalised(DIODE), names("Area _M Temp")),
-        "vbic": (capitalised(VBIC_1_1_5 | {"selft"}), names("Scale _M Temp")),
+        "bjt": (capitalised(BJT | LIMITS), names("Area _M Temp Trise")),
+        "diode": (capitalised(DIODE | LIMITS), names("Area _M Temp Trise")),
+        "vbic": (capitalised(VBIC_1_1_5 | LIMITS | {"nk"} | {"selft"}), names("Scale _M Temp Trise")),
     },
 }

@@ -1,6 +1,7 @@
 """Each file, read by a reader of its own language, is the circuit that the parameters describe."""
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -15,10 +16,10 @@ from modelgen.families.registry import FAMILIES
 from modelgen.files import write_files
 from modelgen.formulas.statistics import moved
 from modelgen.measurements.dataset import Geometry
+from modelgen.simulators.available import load
 from modelgen.simulators.biases import Biases
 from modelgen.simulators.device import DeviceUnderTest
-from modelgen.simulators.ngspice.bench import Bench
-from modelgen.simulators.ngspice.two_port import TwoPort
+from modelgen.simulators.two_port import TwoPort
 from modelgen.simulators.vacask import session as vacask
 from modelgen.verification.agreement.crosscheck import compare_sweeps
 
@@ -81,13 +82,14 @@ def test_vbic_has_every_value_and_element(scalable, dialect, name):
     assert device.polarity == parameters.polarity and card["tnom"] == 25
     assert device.nodes == ("c1", "b1", "e1", "s1", "dt")[: 4 if (dialect, name) == ("ads", "dut_vbic") else 5]
     assert instance == {
-        "xyce": {"m": 4, "trise": 7, "sw_et": 1}, "spectre": {"m": 4, "trise": 7}, "ads": {"_m": 4, "temp": 57},
+        "xyce": {"m": 4, "trise": 7, "sw_et": 1}, "spectre": {"m": 4, "trise": 7}, "ads": {"_m": 4, "trise": 7},
     }[dialect]  # fmt: skip
     expected = {key: value for key, value in one.items() if key not in OUTSIDE_THE_CARD}
     if dialect == "ads":
         expected = {key: v for key, v in expected.items() if key in VBIC_1_1_5} | {
             "xrb": one["xrbi"],
             "xrc": one["xrci"],
+            "nk": one["nkf"],
         }
     assert {key: card[key] for key in expected} == close(expected)
     assert card["cbeo"] == card["cbco"] == 0
@@ -97,6 +99,30 @@ def test_vbic_has_every_value_and_element(scalable, dialect, name):
         ("c", "b", "e"): four["cbeo"], ("c", "b", "c"): four["cbco"], ("c", "c", "e"): four["cceo"],
         ("r", "s", "s1"): four["rsub"], ("c", "s", "s1"): four["csub"],
     })  # fmt: skip
+
+
+@pytest.mark.parametrize("dialect", ["xyce", "ads"])  # Spectre hands its own m down to every element
+@pytest.mark.parametrize("name", ["macro", "vbic", "vbic_t", "hbt", "hbt_t"])
+def test_m_is_the_same_as_mult(scalable, dialect, name):
+    netlist = read(scalable[1], dialect, name.removesuffix("_t"))
+    assert (
+        netlist.flatten(f"dut_{name}", m=2, mult=3)
+        == netlist.flatten(f"dut_{name}", mult=6)
+        != netlist.flatten(f"dut_{name}")
+    )
+
+
+def test_no_current_or_power_of_the_module_depends_on_a_branch_current():
+    """Xyce's ADMS stamps such a slope as if it were by the branch's voltage, and most biases then go unsolved."""
+    lines = [line.strip() for line in model_files(rich())["veriloga/dut_hbt.va"].splitlines()]
+    probing = [line for line in lines if re.search(r"(=|<\+).*\bI\(", line)]
+    assert probing and all(line.startswith("V(lead_") for line in probing)
+
+
+def test_ads_cards_lift_the_current_limit(scalable):
+    for model in ("macro", "vbic"):
+        cards = [part.card for part in read(scalable[1], "ads", model).flatten(f"dut_{model}") if part.card]
+        assert cards and all(card["Imax"] == card["Imelt"] == 100 for card in cards)
 
 
 @each_dialect
@@ -135,7 +161,7 @@ def test_the_copies_of_the_module_differ_only_in_name_and_compile():
     assert b"dut_hbt_va" in vacask.compile_module(files["ads/dut_hbt_va.va"])
 
 
-def in_ngspice(parts, temperature):
+def in_ngspice(parts):
     """Write flat Gummel-Poon parts as an ngspice subcircuit."""
     lines = [".subckt back c b e s"]
     for k, part in enumerate(parts):
@@ -143,7 +169,7 @@ def in_ngspice(parts, temperature):
         if part.kind in "rcl":
             lines.append(f"{part.kind}{k} {nodes} {values[part.kind]!r}")
             continue
-        offset = values.get("dtemp", values.get("trise", values.get("temp", 0) - temperature))
+        offset = values.get("dtemp", values.get("trise"))
         card = " ".join(f"{n}={v!r}" for n, v in lower(part.card).items() if n not in ("struct", "imax", "imelt"))
         lines.append(
             f"{'q' if part.polarity else 'd'}{k} {nodes} m{k} m={values.get('m') or values['_m']} dtemp={offset}"
@@ -155,14 +181,14 @@ def in_ngspice(parts, temperature):
 def macro_against_ngspice(parameters, folder, dialect, given, tolerance):
     back, original, read_back = folder / f"{dialect}.lib", [], []
     for celsius in (25, 100):
-        back.write_text(in_ngspice(read(folder, dialect, "macro").flatten("dut_macro", temp=celsius, **given), celsius))
+        back.write_text(in_ngspice(read(folder, dialect, "macro").flatten("dut_macro", temp=celsius, **given)))
         vbe = np.array([[1.15], [1.25], [1.35]]) - 1.2e-3 * (celsius - 25)
         biases = Biases.of("vbe", vbe, [-0.05, 0.02, 0.15, 0.3, 3.0], celsius + 273.15)
         for found, device in (
             (original, DeviceUnderTest(folder / "ngspice/dut.lib", "dut_macro", params=given)),
             (read_back, DeviceUnderTest(back, "back")),
         ):
-            found.append(TwoPort(Bench(device), parameters.polarity).solve(biases, np.array([1e9, 2e10])))
+            found.append(TwoPort(load(device), parameters.polarity).solve(biases, np.array([1e9, 2e10])))
     return compare_sweeps("read back", original, read_back, tolerance, tolerance)
 
 
@@ -175,7 +201,11 @@ def test_the_macro_model_simulates_as_the_ngspice_one_even_hot_and_saturated(sca
 def test_a_knee_current_changes_saturation_and_is_reported(tmp_path):
     parameters, folder = written(with_values(only(plain(), "macro"), "macro", ikf=2e-3), tmp_path)
     assert macro_against_ngspice(parameters, folder, "xyce", {}, 1e-3).failed
-    assert all(any("reverse IS" in line for line in lines) for lines in limitations(parameters).values())
+    assert all(
+        any("reverse IS" in line for line in lines)
+        for path, lines in limitations(parameters).items()
+        if "ngspice" not in path
+    )
 
 
 @each_dialect
@@ -214,13 +244,12 @@ def test_monte_carlo_scales_with_each_draw(scalable, dialect, model):
 def test_what_is_left_out_is_in_the_header(scalable):
     parameters, folder = scalable
     found = limitations(parameters)
+    del found["ngspice/dut.lib"]
     for path, lines in found.items():
         header = " ".join(word for line in (folder / path).read_text().split("\n") for word in line.split()[1:])
         assert "NOT RUN" in header and all(line in header for line in lines)
     ads = " ".join(found["ads/dut.net"])
-    assert all(
-        word in ads for word in ("nkf=0.6", "isrr=", "xikf=", "xrbx=", "xrcx=", "xrbp=", "moves Ic", "mc_mismatch")
-    )
+    assert all(word in ads for word in ("isrr=", "xikf=", "xrbx=", "xrcx=", "xrbp=", "moves Ic", "mc_mismatch"))
     assert "ptf=40" in " ".join(found["xyce/dut.lib"])
     assert not list(folder.glob("ads/*mc*"))
 
@@ -228,7 +257,7 @@ def test_what_is_left_out_is_in_the_header(scalable):
 def test_ads_reports_every_vbic_value_that_it_cannot_take():
     parameters = only(plain(), "vbic")
     values = parameters.models["vbic"].values
-    beyond = values.keys() - VBIC_1_1_5 - OUTSIDE_THE_CARD - {"xrbi", "xrci", "art"}
+    beyond = values.keys() - VBIC_1_1_5 - OUTSIDE_THE_CARD - {"xrbi", "xrci", "art", "nkf"}
     changed = with_values(parameters, "vbic", **dict.fromkeys(beyond, 0.123))
     assert all(f"{name}=0.123" in " ".join(limitations(changed)["ads/dut.net"]) for name in beyond)
 

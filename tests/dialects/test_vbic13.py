@@ -11,13 +11,13 @@ from modelgen.engine.circuit import Circuit
 from modelgen.families.vbic import equations as vbic
 from modelgen.files import write_files
 from modelgen.measurements.dataset import BiasRange, Drive, Kind, Sweep
+from modelgen.simulators.available import load
 from modelgen.simulators.biases import Biases, solve_sweeps
 from modelgen.simulators.device import DeviceUnderTest
-from modelgen.simulators.ngspice.bench import Bench
-from modelgen.simulators.ngspice.two_port import TwoPort
+from modelgen.simulators.two_port import TwoPort
 from modelgen.simulators.vacask.bench import VacaskTwoPort
 from modelgen.verification.agreement.engine import engine_sweep
-from modelgen.verification.agreement.vbic13 import CHECK, vbic13_check, xyce_vbic
+from modelgen.verification.agreement.twin import twin_check, twin_device
 
 
 def grid(parameters):
@@ -32,11 +32,11 @@ def grid(parameters):
 
 def check(parameters, folder, size, in_vacask=None):
     write_files(folder, {"dut.lib": ngspice.library(replace(only(parameters, "vbic"), statistics=None))})
-    bench = Bench(DeviceUnderTest(folder / "dut.lib", "dut_vbic", None, size, "dut_vbic_t"))
+    bench = load(DeviceUnderTest(folder / "dut.lib", "dut_vbic", None, size, "dut_vbic_t"))
     sweeps = [grid(parameters)]
-    spice = solve_sweeps(TwoPort(bench, parameters.polarity).solve, sweeps)
+    spice = solve_sweeps(TwoPort(bench.unpatched(), parameters.polarity).solve, sweeps)
     calm = Circuit.of(vbic.MODEL, parameters.instance("vbic") | {"avc1": 0.0}, parameters.tnom)
-    return vbic13_check(in_vacask or parameters, size, 1, sweeps, spice, lambda: [engine_sweep(calm, sweeps[0])])
+    return twin_check(in_vacask or parameters, "vbic", size, 1, sweeps, spice, lambda: [engine_sweep(calm, sweeps[0])])
 
 
 @pytest.mark.parametrize(
@@ -70,7 +70,7 @@ def test_the_avalanche_equation_is_named_but_excuses_nothing_else(tmp_path):
 @pytest.mark.parametrize("side", [0, 1])
 def test_it_takes_every_value_that_a_fit_can_end_on(side):
     ends = {row.name: row.fit[side] for row in vbic.TABLE} | {"nei": 1.0, "nen": 2.0}  # the fit keeps these in order
-    port = VacaskTwoPort(xyce_vbic(with_values(plain(), "vbic", **ends), {}))
+    port = VacaskTwoPort(twin_device(with_values(plain(), "vbic", **ends), "vbic", {}))
     assert len(port.solve(Biases.of("vbe", 0.0, 0.0, 300.0)).ic) == 1
 
 
@@ -80,5 +80,5 @@ def test_a_refused_card_fails_with_the_parameter_named(tmp_path):
 
 
 def test_every_build_runs_it(example_build):
-    [found] = [check for check in example_build[0].verifications["vbic"][0].checks if check.name == CHECK]
+    [found] = [check for check in example_build[0].verifications["vbic"][0].checks if "VBIC 1.3" in check.name]
     assert found.status == "passed", found.detail

@@ -16,7 +16,7 @@ from modelgen.engine.ac import SmallSignal
 from modelgen.engine.circuit import BiasPoints
 from modelgen.engine.dc import solve
 from modelgen.measurements.dataset import Drive
-from modelgen.simulators.ngspice import large_signal
+from modelgen.simulators import large_signal
 from modelgen.simulators.ngspice import session as ngspice
 from modelgen.simulators.vacask import bench as vacask_bench
 from modelgen.verification.agreement.crosscheck import compare_sweeps, compare_waveforms
@@ -58,14 +58,14 @@ def test_the_macro_models_leakage_follows_spices_law_in_reverse_bias(tmp_path):
 @pytest.mark.parametrize(("polarity", "kelvin"), CASES)
 def test_the_compiled_module_agrees_with_the_engine(polarity, kelvin):
     parameters = replace(with_every_effect("hbt"), polarity=polarity)
-    device = vacask_bench.verilog_a_device(veriloga.module(parameters), "dut_hbt")
+    device = vacask_bench.verilog_a_device(veriloga.module(parameters, "hbt"), "dut_hbt")
     assert_agree(parameters, sweeps_at(kelvin), lambda s: simulate_sweep(device, s, polarity=polarity))
 
 
 def test_the_two_simulators_agree_in_a_large_signal_transient(tmp_path):
     parameters = with_every_effect("hbt")
     drive = large_signal.SineDrive(1.33, 0.25, 5e9, 3.0, 200.0, temperature=298.15, steps_per_cycle=400)
-    compiled = vacask_bench.verilog_a_device(veriloga.module(parameters), "dut_hbt")
+    compiled = vacask_bench.verilog_a_device(veriloga.module(parameters, "hbt"), "dut_hbt")
     first = large_signal.simulate_transient(bench_of(parameters, tmp_path), drive)
     check = compare_waveforms("", first, vacask_bench.simulate_transient(compiled, drive))
     assert check.status == "passed" and np.ptp(first.vce) > 1, check.detail
@@ -105,6 +105,6 @@ def test_adms_parses_the_module(tmp_path):
         (tmp_path / "dut_hbt.va").write_text(text)
         return subprocess.run(["admsXml", "dut_hbt.va"], cwd=tmp_path, capture_output=True, text=True)
 
-    text = veriloga.module(with_every_effect("hbt"))
+    text = veriloga.module(with_every_effect("hbt"), "hbt")
     assert (run := parses(text)).returncode == 0, run.stdout + run.stderr
     assert parses(text.replace("tref = ", "undeclared = ")).returncode != 0

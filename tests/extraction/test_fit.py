@@ -22,7 +22,7 @@ from modelgen.formulas.values import Origin, Value
 from modelgen.measurements.dataset import BiasRange, CapacitanceSweep, Dataset, Geometry, ProbeResistance
 from modelgen.pipeline.extract import extract
 from modelgen.verification.agreement.engine import engine_sweep
-from modelgen.verification.agreement.vbic13 import xyce_vbic
+from modelgen.verification.agreement.twin import twin_device
 
 # Its band gap and temperature laws differ from those assumed for GaAs.
 CARD = paper(
@@ -100,7 +100,7 @@ def test_a_known_card_comes_back_from_ngspice_data(tmp_path):
 
 
 def test_three_temperatures_from_vbic_1p3_predict_a_fourth():
-    device = xyce_vbic(CARD, {}).with_params(tminclip=-250.0)
+    device = twin_device(CARD, "vbic", {})
 
     def in_vacask(sweep):
         return simulate_sweep(device, sweep)

@@ -69,7 +69,7 @@ def test_7_temperature_laws():
 
 
 def test_8_the_dc_loop_settles_from_a_poor_start():
-    card = sequence.DirectExtraction(bench(), TRUE | {"re": 2.0, "rth": 100.0})
+    card = sequence._Draft(bench(), TRUE | {"re": 2.0, "rth": 100.0})
     result = sequence.repeat_dc_steps(card)
     assert "Settled" in result.note
     assert_found(result.values, re=0.1, rth=0.15)
@@ -90,7 +90,7 @@ def test_11_transit_time():
 
 
 def test_12_reconciles_the_dc_steps_with_the_rf_resistances():
-    card = sequence.DirectExtraction(bench(), TRUE | {"re": 5.0, "rbx": 2.0, "rbi": 2.0})
+    card = sequence._Draft(bench(), TRUE | {"re": 5.0, "rbx": 2.0, "rbi": 2.0})
     card.run([active.active_bias])
     result = sequence.repeat_with_rf_resistances(card)
     assert result.values["rbx"] + result.values["rbi"] == pytest.approx(37.3, rel=0.1)

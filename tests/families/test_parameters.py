@@ -3,13 +3,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from known_devices import circuit_of, sweep_of, with_every_effect
+from known_devices import sweep_of, with_every_effect
 
-from modelgen.emit.subcircuits import at_temperature
+from modelgen.engine.circuit import Circuit
 from modelgen.errors import InputError
 from modelgen.example.grossman import published_parameters
 from modelgen.families.registry import FAMILIES
 from modelgen.families.vbic.equations import rereference
+from modelgen.families.vbic.patches import at_temperature
 from modelgen.formulas.expressions import evaluate
 from modelgen.formulas.geometry import Sizing, instance_values, scaled, share_table, step_values
 from modelgen.measurements.dataset import Geometry
@@ -60,7 +61,8 @@ def test_the_assumed_laws_are_physical():
 def test_a_rereferenced_card_is_the_same_transistor(kelvin):
     card = with_every_effect("vbic")
     sweep = sweep_of(np.linspace(1.15, 1.3, 4) + 1.2e-3 * (298.15 - kelvin), 2.5, kelvin, hertz=[1e9, 2e10])
-    original, moved = (engine_sweep(circuit_of(p), sweep) for p in (card, at_temperature(card, kelvin)))
+    forms = (card.extracted("vbic"), at_temperature(card.extracted("vbic"), kelvin))
+    original, moved = (engine_sweep(Circuit.of(each.model, each.instance(), each.tnom), sweep) for each in forms)
     np.testing.assert_allclose([moved.ic, moved.ib], [original.ic, original.ib], rtol=1e-6, atol=0)
     np.testing.assert_allclose(moved.s, original.s, rtol=0, atol=1e-6)
 

@@ -36,8 +36,8 @@ def test_a_folder_builds_to_its_targets(key, tmp_path):
     for model, limits in (INP if key == "inp_dhbt" else SIGE).items():
         figures, [ours] = referee(tmp_path / "ngspice/dut.lib", f"dut_{model}", key), result.verifications[model]
         assert beyond(figures, limits) == {}, model
-        assert [ours.values[name] for name in FIGURES[:4]] == pytest.approx(
-            [figures[name] for name in FIGURES[:4]], abs=0.03
+        assert [ours.values[name] for name in list(FIGURES)[:4]] == pytest.approx(
+            [figures[name] for name in list(FIGURES)[:4]], abs=0.03
         )
     warned = "vbic's xre = -1" in (tmp_path / "ngspice/dut.lib").read_text().replace("\n* ", " ")
     assert warned == result.parameters.models["vbic"].parameters["xre"].at_bound
@@ -47,7 +47,9 @@ def test_a_folder_builds_to_its_targets(key, tmp_path):
         assert past_peak.values["ft"] < 14  # 21 if the fit sees nothing above the valid range
         assert 1750 / 1.5 < result.parameters.models["vbic"].values["rth"] < 1750 * 1.5
         figures = referee(tmp_path / "ngspice/dut.lib", "dut_macro", key, vbe=(0.65, 0.8), vce=(0.4, 1.2))
-        assert max(figures[name] for name in FIGURES[:3]) <= 5 and figures["s_hot"] <= 7 and not figures["unsolved"]
+        assert (
+            max(figures[name] for name in list(FIGURES)[:3]) <= 5 and figures["s_hot"] <= 7 and not figures["unsolved"]
+        )
 
 
 def test_the_other_half_of_the_collector_biases_is_predicted(tmp_path):

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from modelgen.errors import InputError, SetupError
+from modelgen.simulators.jobs import Failure, Job, NetlistError
 from modelgen.simulators.ngspice import session as ngspice
-from modelgen.simulators.ngspice.session import Failure, Job, NetlistError
 
 DIVIDER = "divider\nv1 a 0 1 ac 1\nr1 a b 1e3\nr2 b 0 1e3\nc1 b 0 1e-9\n.end"
 OP = Job("op", ("v(b)",))

@@ -14,7 +14,8 @@ from modelgen.extraction.direct.small_signal.forward_bias import Tee
 from modelgen.extraction.direct.small_signal.pads import pad_capacitances
 from modelgen.measurements.dataset import Dataset, Drive, Dummy, Kind, Sweep
 from modelgen.measurements.twoport import s_to_y, y_to_s
-from modelgen.simulators.ngspice.session import Job, run
+from modelgen.simulators.jobs import Job
+from modelgen.simulators.ngspice.session import run
 
 YANG = {
     "cpad1": 43e-15, "cpad2": 46e-15, "rb": 7.5, "re": 4.1, "rc": 4.3,

@@ -3,7 +3,8 @@ import pytest
 from modelgen.errors import InputError
 from modelgen.extraction.direct.grossman.layout_resistance import lateral_contact, layout_resistances, spreading
 from modelgen.measurements.dataset import Geometry
-from modelgen.simulators.ngspice.session import Job, run
+from modelgen.simulators.jobs import Job
+from modelgen.simulators.ngspice.session import run
 
 # Grossman and Choma's Table II in SI. The widths and spacings are ours.
 PROCESS = {

@@ -8,7 +8,8 @@ import pytest
 
 from modelgen.extraction.direct.grossman.thermal_resistance import thermal_resistance
 from modelgen.measurements.dataset import Dataset, Drive, Kind, Sweep
-from modelgen.simulators.ngspice.session import Job, run
+from modelgen.simulators.jobs import Job
+from modelgen.simulators.ngspice.session import run
 
 RTH = 800.0
 TRANSISTOR = """heated

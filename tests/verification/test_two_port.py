@@ -8,10 +8,10 @@ from cards import GAAS, ROOM, SIGE, subcircuit, sweep, vbic
 from modelgen.errors import InputError
 from modelgen.measurements.dataset import Drive, ProbeResistance
 from modelgen.measurements.twoport import s_to_y
+from modelgen.simulators import large_signal
+from modelgen.simulators.available import load
 from modelgen.simulators.device import DeviceUnderTest, parse_params
-from modelgen.simulators.ngspice import large_signal
 from modelgen.simulators.ngspice import session as ngspice
-from modelgen.simulators.ngspice.bench import Bench
 from modelgen.simulators.vacask import bench as vacask_bench
 from modelgen.verification.agreement.crosscheck import compare_sweeps, compare_waveforms
 
@@ -82,6 +82,11 @@ def test_the_thermal_port_of_a_module_reads_its_rise():
         simulate_sweep(device.with_params(missing=1), sweep(Drive.VBE, 0.5, 2.0))
 
 
+def vbic13_device(card, polarity="npn", nodes=("c", "b", "e", "s"), passives=()):
+    params = {**card, "type": 1.0 if polarity == "npn" else -1.0}
+    return vacask_bench.VacaskDevice("vbic13_5t", params, "vbic_1p3_5t.osdi", None, nodes, passives)
+
+
 @pytest.mark.parametrize("temperature", [233.15, ROOM, 398.15])
 @pytest.mark.parametrize(("card", "vbe", "vce"), [(SIGE, (0.6, 0.96), 2.0), (GAAS, (1.1, 1.4), 3.0)])
 def test_every_release_gives_the_vbic_that_the_card_describes(tmp_path, card, vbe, vce, temperature):
@@ -89,7 +94,7 @@ def test_every_release_gives_the_vbic_that_the_card_describes(tmp_path, card, vb
     biases = np.linspace(*vbe, 5) + 1.1e-3 * (ROOM - temperature)
     points = sweep(Drive.VBE, biases, vce, temperature=temperature, frequency=FREQUENCIES[2:])
     ours = simulate_sweep(vbic(tmp_path, card), points)
-    reference = simulate_sweep(vacask_bench.vbic13_device(card), points)
+    reference = simulate_sweep(vbic13_device(card), points)
     check = compare_sweeps("VBIC", [ours], [reference])
     assert not check.failed, check.detail
     np.testing.assert_allclose(ours.rise, reference.rise, rtol=1e-3, atol=1e-6)
@@ -103,14 +108,14 @@ def test_vbic_1_3_takes_leads_and_a_pnp(tmp_path):
         tmp_path, card, "pnp", edit=lambda text: text.replace("c b e s dt card m={mult} dtemp={dtemp}", leads)
     )
     parts = [("l", "b", "bi", 2e-11), ("r", "c", "ci", 7.0), ("c", "c", "e", 5e-15)]
-    twin = vacask_bench.vbic13_device(card, "pnp", ("ci", "bi", "e", "s"), [vacask_bench.Passive(*p) for p in parts])
+    twin = vbic13_device(card, "pnp", ("ci", "bi", "e", "s"), [vacask_bench.Passive(*p) for p in parts])
     points = sweep(Drive.IB, [1e-6, 2e-5], 1.2, frequency=FREQUENCIES)
     ours, theirs = (
         simulate_sweep(device, points, polarity="pnp"),
         simulate_sweep(twin, points, polarity="pnp"),
     )
     assert not compare_sweeps("VBIC", [ours], [theirs]).failed
-    bare = simulate_sweep(vacask_bench.vbic13_device(card, "pnp"), points, polarity="pnp")
+    bare = simulate_sweep(vbic13_device(card, "pnp"), points, polarity="pnp")
     assert compare_sweeps("VBIC", [ours], [bare]).failed
     assert compare_sweeps("VBIC", [ours], [theirs.without({0: "crash"})]).failed
 
@@ -119,8 +124,7 @@ def test_the_two_simulators_agree_in_a_large_signal_and_a_slower_device_shows(tm
     drive = large_signal.SineDrive(bias=0.84, amplitude=0.05, frequency=1e10, supply=2.0, load_resistance=100.0)
     ours = large_signal.simulate_transient(vbic(tmp_path), drive)
     same, slower = (
-        vacask_bench.simulate_transient(vacask_bench.vbic13_device(card), drive)
-        for card in (SIGE, SIGE | {"tf": 5e-13})
+        vacask_bench.simulate_transient(vbic13_device(card), drive) for card in (SIGE, SIGE | {"tf": 5e-13})
     )
     assert np.ptp(ours.vce) > 0.3
     assert not compare_waveforms("transient", ours, same).failed
@@ -146,13 +150,13 @@ def test_a_subcircuit_without_a_substrate_pin(tmp_path):
 def test_mistakes_are_named(tmp_path):
     device = vbic(tmp_path)
     with pytest.raises(InputError, match="no subcircuit other"):
-        Bench(DeviceUnderTest(device.library, "other"))
+        load(DeviceUnderTest(device.library, "other"))
     with pytest.raises(InputError, match=r"no parameter nx \(it has: dtemp, mult, selft\)"):
-        Bench(device.with_params(nx=8))
+        load(device.with_params(nx=8))
     with pytest.raises(InputError, match="must have the pins"):
-        Bench(subcircuit(tmp_path, "r1 a b 1", "a b"))
+        load(subcircuit(tmp_path, "r1 a b 1", "a b"))
     with pytest.raises(InputError, match="did not load"):
-        Bench(DeviceUnderTest(device.library, "dut", section="tt"))
+        load(DeviceUnderTest(device.library, "dut", section="tt"))
     assert ngspice.version() >= 39
 
 

@@ -21,7 +21,7 @@ from modelgen.report.charts.overlay import conditions
 from modelgen.report.charts.rf import capacitance_charts
 from modelgen.report.exports.junit import junit_xml
 from modelgen.report.exports.verification_json import verification_json
-from modelgen.simulators.ngspice.bench import Bench
+from modelgen.simulators.available import load
 from modelgen.verification.agreement.crosscheck import sample_sweeps
 from modelgen.verification.results import Check
 from modelgen.verification.scoring.compare import verify_subcircuit
@@ -32,7 +32,7 @@ FREQUENCY = np.linspace(2e9, 50e9, 13)
 
 @pytest.fixture(scope="module")
 def bench(tmp_path_factory):
-    return Bench(vbic(tmp_path_factory.mktemp("library")))
+    return load(vbic(tmp_path_factory.mktemp("library")))
 
 
 @pytest.fixture(scope="module")

@@ -2,10 +2,17 @@
 
 from modelgen.families.family import Family
 from modelgen.families.hbt.equations import MODEL
+from modelgen.families.hbt.module import FORM
 from modelgen.families.hbt.start import seed
+from modelgen.families.module import module_limitations, module_subcircuit
 
 FAMILY = Family(
     MODEL,
     seed,
+    module_subcircuit,
+    module_limitations,
+    module=FORM,
+    thermal_resistance="rth * (0.5 * (tamb + tdev) / tref) ** xrth",
+    specified={"bvcbo": "bvcbo", "bvebo": "bvebo", "rth": "rth", "thermal_time": "cth"},
     limits={"gummel_ic": 6.0, "gummel_ib": 7.0, "output_ic": 6.0, "output_vb_mV": 4.0},
 )

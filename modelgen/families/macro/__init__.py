@@ -3,10 +3,13 @@
 from modelgen.families.family import Family
 from modelgen.families.macro.equations import MODEL
 from modelgen.families.macro.start import seed
+from modelgen.families.macro.subcircuit import limitations, subcircuit
 
 FAMILY = Family(
     MODEL,
     seed,
+    subcircuit,
+    limitations,
     limits={
         "gummel_ic": 10.0,
         "gummel_ib": 12.0,

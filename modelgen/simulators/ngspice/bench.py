@@ -1,114 +1,116 @@
-"""Put a subcircuit into the decks of ngspice_decks/, and find out what it offers."""
+"""A subcircuit in ngspice, loaded once to learn its pins and parameters."""
 
 import copy
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cache
-from typing import Any
+from dataclasses import replace
+from typing import Any, Self
 
-import jinja2
-
-from modelgen.errors import InputError
-from modelgen.physics import ROOM_TEMPERATURE, ZERO_CELSIUS
-from modelgen.resources import resource_folder
+from modelgen.physics import ROOM_TEMPERATURE, Z0, Floats
+from modelgen.simulators.bench import FIRST, Bench
+from modelgen.simulators.biases import Biases
 from modelgen.simulators.device import DeviceUnderTest
-from modelgen.simulators.ngspice import session as ngspice
-from modelgen.simulators.ngspice.session import Job, NetlistError, Result
-from modelgen.simulators.ngspice.workarounds import HEATED_AC_FIXED_IN, Transistor, Workarounds, find_transistors
+from modelgen.simulators.jobs import Job, NetlistError, NoSubcircuitError, Result
+from modelgen.simulators.ngspice import session
+from modelgen.simulators.ngspice.deck import Deck
+from modelgen.simulators.ngspice.two_port import TwoPortSolver
+from modelgen.simulators.ngspice.workarounds import HEATED_AC_FIXED_IN, RISE_CEILING, Workarounds, find_transistors
+from modelgen.simulators.solution import SimulatedSweep
+from modelgen.simulators.two_port import TwoPort
 
-FIRST = "xd0"  # what the benches call the transistor under test
 LISTED_LINE = re.compile(r"\s*\d+ : (\S.*)")
+FIRST_UNPATCHED = 40
+PATCH_SWITCH = "legacy"  # the instance parameter with which modelgen's libraries choose their patches
 
 
-class NoSubcircuitError(NetlistError):
-    """The library loads, but lacks the subcircuit."""
+class NgspiceBench(Bench):
+    dialect = "ngspice"
+    modes = ("hs", "hsa")
 
-
-@dataclass(frozen=True)
-class Deck:
-    """A netlist that is ready to run, with the corrections for its VBIC transistors."""
-
-    netlist: str
-    workarounds: Workarounds
-
-    def run(self, jobs: Sequence[Job], first: Sequence[str] = ()) -> list[Result]:
-        """Run the jobs, after the commands `first`."""
-        if not jobs:
-            return []
-        opening = replace(jobs[0], commands=(*self.workarounds.at_ambient(), *first, *jobs[0].commands))
-        return ngspice.run(self.netlist, [opening, *jobs[1:]])
-
-    def run_steady(self, jobs: Sequence[Job]) -> list[Result]:
-        """Run analyses that are quick against the thermal time constant.
-
-        Where the release would lose a VBIC's temperature rise, that of the operating point is held.
-        """
-        vectors = self.workarounds.thermal_vectors
-        if not vectors or self.workarounds.release >= HEATED_AC_FIXED_IN:
-            return self.run(jobs)
-        [point] = self.run([Job("op", vectors)])
-        if not point.ok:
-            return [point] * len(jobs)
-        return self.run(jobs, self.workarounds.held_at({name: float(point[name][0]) for name in vectors}))
-
-
-class Bench:
-    """A subcircuit that ngspice has loaded once, to learn its pins and parameters.
-
-    Attributes
-    ----------
-    parameters
-        The names of its instance parameters.
-    transistors
-        Its VBIC instances.
-    rise_node
-        The node that carries the temperature rise of instance `FIRST`, if one is known.
-    """
-
-    def __init__(self, device: DeviceUnderTest) -> None:
-        self.device = device
+    def __init__(self, device: DeviceUnderTest, without_patch: bool = False) -> None:
+        super().__init__(device)
+        self.simulator, self._without_patch = f"ngspice {session.version()}", without_patch
+        self._mode: str | None = None
         self._decks: dict[tuple[str, bool], Deck] = {}
         netlist, header, self._elements = self._load()
         self.parameters = frozenset(re.findall(r"(\w+)\s*=", header))
-        if unknown := sorted(device.params.keys() - self.parameters - {"m"}):  # ngspice would ignore them
-            offered = ", ".join(sorted(self.parameters)) or "none"
-            raise InputError(f"{device.subcircuit} has no parameter {unknown[0]} (it has: {offered})", device.library)
-        self.transistors: list[Transistor] = find_transistors(netlist, self._elements)
-        self._known = {(device.call, ROOM_TEMPERATURE): self.transistors}
+        self._refuse_unknown_parameters()
+        self.transistors = find_transistors(netlist, self._elements)  # its VBIC instances
+        self._known = {(self.call, ROOM_TEMPERATURE): self.transistors}
         self.rise_node = self._find_rise_node()
+        self.holds_temperature = bool(self.transistors)
+        self.has_patch = PATCH_SWITCH in self.parameters and not without_patch
+        self.patched = self.has_patch and session.version() < FIRST_UNPATCHED
+        heated = [transistor for transistor in self.transistors if transistor.thermal_node == self.rise_node]
+        if len(heated) == 1 and heated[0].alone:
+            self.card_rth = heated[0].card["rth"] / heated[0].size
 
-    def with_params(self, **params: float) -> "Bench":
+    @property
+    def call(self) -> str:
+        return self.device.with_params(**{PATCH_SWITCH: -1}).call if self._without_patch else self.device.call
+
+    def include(self, device: DeviceUnderTest) -> str:
+        return session.include(device.library, device.section)
+
+    def reloaded(self, **changes: Any) -> Self:
+        return type(self)(replace(self.device, **changes), self._without_patch)
+
+    def unpatched(self) -> Self:
+        return type(self)(self.device, without_patch=True) if self.patched else self
+
+    def in_mode(self, mode: str) -> Self:
         other = copy.copy(self)
-        other.device = self.device.with_params(**params)
+        other._mode, other._decks = mode, {}
         return other
 
-    def thermal_variant(self) -> "Bench | None":
-        name = self.device.thermal_subcircuit
-        return None if name is None else Bench(replace(self.device, subcircuit=name, thermal_subcircuit=None))
+    def solve(self, port: TwoPort, biases: Biases, frequency: Floats | None) -> SimulatedSweep:
+        def plain_deck() -> Deck:
+            return self.with_params(**{PATCH_SWITCH: -1}).two_port_deck(port, biases, True, True)
 
-    def instance(self, name: str, *nodes: str) -> str:
-        """Return the line that connects the subcircuit to the nodes c, b, e and s."""
-        return " ".join([name, *(*nodes, f"{name}_rise")[: self.pins], self.device.call])
+        def deck(small_gmin: bool, with_ports: bool, read_cards: bool) -> Deck:
+            return self.two_port_deck(replace(port, small_gmin=small_gmin), biases, with_ports, read_cards)
 
-    def render(self, template: str, temperature: float, **context: Any) -> str:
-        context.setdefault("library", ngspice.include(self.device.library, self.device.section))
-        page = templates().get_template(f"{template}.cir.j2")
-        return page.render(instance=self.instance, celsius=temperature - ZERO_CELSIUS, **context)
+        return TwoPortSolver(port, deck, plain_deck if self.has_patch else None).solve(biases, frequency)
+
+    def run(
+        self, template: str, temperature: float, jobs: Sequence[Job], steady: bool = False, **context: Any
+    ) -> list[Result]:
+        deck = self.deck(template, temperature, **context)
+        return deck.run_steady(jobs) if steady else deck.run(jobs)
+
+    def notes(self, port: TwoPort, temperature: float, with_ac: bool, hottest: float) -> list[str]:
+        return self._workarounds(port, temperature).notes(with_ac, hottest, port.polarity == "pnp")
+
+    def heat_ceiling(self, port: TwoPort, temperature: float) -> float | None:
+        return RISE_CEILING if self._workarounds(port, temperature).can_lift else None
+
+    def _workarounds(self, port: TwoPort, temperature: float) -> Workarounds:
+        return self.two_port_deck(port, Biases.of("vbe", 0.0, 0.0, temperature), read_cards=True).workarounds
+
+    def two_port_deck(self, port: TwoPort, biases: Biases, with_ports: bool = False, read_cards: bool = False) -> Deck:
+        return self.deck(
+            "benches/two_port",
+            biases.temperature,
+            read_cards=read_cards,
+            drive=biases.forced,
+            port=port,
+            probe=port.probe.per_copy(port.copies),
+            fixture=port.fixture and session.include(port.fixture.library),
+            z0=Z0 * port.copies if with_ports else None,
+        )
 
     def deck(self, template: str, temperature: float, *, read_cards: bool = False, **context: Any) -> Deck:
         """Render a template. `read_cards` finds its VBIC transistors even if this release needs no correction."""
-        netlist, release = self.render(template, temperature, **context), ngspice.version()
+        netlist, release = self.render(template, temperature, **context), session.version()
         read_cards = bool(self.transistors) and (read_cards or release < HEATED_AC_FIXED_IN)
         if (netlist, read_cards) not in self._decks:
-            found: list[Transistor] = []
-            key = (self.device.call, temperature)
+            found, key = [], (self.call, temperature)
             if read_cards:
-                found = find_transistors(netlist, _listing(netlist, "expand")[0], self._known.get(key, ()))
+                found = find_transistors(netlist, self._listing(netlist, "expand")[0], self._known.get(key, ()))
                 self._known[key] = found
             workarounds = Workarounds(found, release)
-            body = netlist.rstrip().removesuffix(".end")
-            self._decks[netlist, read_cards] = Deck("\n".join([body, *workarounds.lines(), ".end"]), workarounds)
+            whole = "\n".join([netlist.rstrip().removesuffix(".end"), *workarounds.lines(), ".end"])
+            self._decks[netlist, read_cards] = Deck(whole, workarounds, self.device.compiled, self._mode)
         return self._decks[netlist, read_cards]
 
     def _load(self) -> tuple[str, str, list[list[str]]]:
@@ -117,7 +119,7 @@ class Bench:
             self.pins = pins
             netlist = self.render("benches/unbiased", ROOM_TEMPERATURE)
             try:
-                written, flattened = _listing(netlist, "logical", "expand")
+                written, flattened = self._listing(netlist, "logical", "expand")
             except NetlistError as error:
                 errors.append(error)
                 continue
@@ -146,24 +148,8 @@ class Bench:
                     return twin[words.index(variant.rise_node)]
         return self.transistors[0].thermal_node if len(self.transistors) == 1 else None
 
-
-def _listing(netlist: str, *kinds: str) -> list[list[list[str]]]:
-    """Return the words of each line of the circuit, once for each kind of listing."""
-    results = ngspice.run(netlist, [Job(f"listing {kind}", (), time_limit=20.0) for kind in kinds])
-    return [[match[1].split() for match in map(LISTED_LINE.match, result.log) if match] for result in results]
-
-
-@cache
-def templates() -> jinja2.Environment:
-    """Return the loader of ngspice_decks/."""
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(resource_folder("ngspice_decks")),
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-        auto_reload=False,
-    )
-    environment.filters["number"] = lambda value, digits=12: f"{value:.{digits}g}"
-    environment.filters["real"] = lambda value: repr(float(value))  # VACASK wraps a long integer round
-    return environment
+    def _listing(self, netlist: str, *kinds: str) -> list[list[list[str]]]:
+        """Return the words of each line of the circuit, once for each kind of listing."""
+        jobs = [Job(f"listing {kind}", (), time_limit=20.0) for kind in kinds]
+        results = session.run(netlist, jobs, self.device.compiled)
+        return [[match[1].split() for match in map(LISTED_LINE.match, result.log) if match] for result in results]

@@ -26,6 +26,7 @@ ABORTED = re.compile(r"simulation(\(s\))? (aborted|interrupted)|timestep too sma
 BEYOND_REPAIR = "cannot recover and awaits"
 
 Job = tuple[tuple[str, ...], str, tuple[str, ...], float]  # commands, analysis, vectors, time limit
+Netlist = tuple[list[str], str]  # the commands that come before loading, and the text
 Outcome = tuple[str | None, dict[str, tuple[bool, bytes]], list[str]]  # failure, (is complex, data) by name, log
 
 
@@ -102,10 +103,12 @@ def command(simulator: Any, text: str) -> list[str]:
     return list(simulator._stderr)
 
 
-def load(simulator: Any, netlist: str) -> Outcome:
+def load(simulator: Any, netlist: Netlist) -> Outcome:
     limit_time(LOAD_TIME_LIMIT)
+    for text in netlist[0]:
+        command(simulator, text)
     try:
-        simulator.load_circuit(netlist)
+        simulator.load_circuit(netlist[1])
         refused = False
     except NameError:
         refused = True
@@ -137,7 +140,9 @@ def run_job(simulator: Any, job: Job) -> Outcome:
     return None, vectors, log[-KEPT_LINES:]
 
 
-def run_in_fork(simulator: Any, folder: str, netlist: str, earlier: list[Job], jobs: list[Job]) -> Iterator[Outcome]:
+def run_in_fork(
+    simulator: Any, folder: str, netlist: Netlist, earlier: list[Job], jobs: list[Job]
+) -> Iterator[Outcome]:
     """Yield the outcome of loading, then of each job. If the process dies, the last outcome says how."""
     read_end, write_end = os.pipe()
     child = os.fork()
@@ -176,7 +181,7 @@ def run_in_fork(simulator: Any, folder: str, netlist: str, earlier: list[Job], j
             yield "crash", {}, [signal.strsignal(ended_by) or ""] if ended_by else []
 
 
-def run_deck(simulator: Any, folder: str, netlist: str, jobs: list[Job]) -> tuple[Outcome, list[Outcome]]:
+def run_deck(simulator: Any, folder: str, netlist: Netlist, jobs: list[Job]) -> tuple[Outcome, list[Outcome]]:
     """Run every job. One that kills a used simulator is tried again as the first job of a new one."""
     done: list[Outcome] = []
     while True:

@@ -16,15 +16,14 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from enum import StrEnum
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from modelgen.errors import InputError, SetupError
+from modelgen.simulators.jobs import Failure, Job, NetlistError, Result
 
 LIBRARY_VARIABLE = "MODELGEN_NGSPICE_LIBRARY"
 LIBRARY_NAMES = (
@@ -32,54 +31,15 @@ LIBRARY_NAMES = (
     "/opt/homebrew/lib/libngspice.0.dylib", "/usr/local/lib/libngspice.so.0",
 )  # fmt: skip
 INSTALL = f"Install it with `sudo apt install libngspice0`, or set {LIBRARY_VARIABLE} to the library's path."
+FIRST_OSDI_0_4 = 44
 INCLUDE = re.compile(r'^(\.include|\.lib) +"(.+)"( +\S+)? *$', re.IGNORECASE | re.MULTILINE)
 
 
-class Failure(StrEnum):
-    """Why an analysis gave no result."""
-
-    NO_CONVERGENCE = "no convergence"
-    NOT_FINITE = "not a number"
-    TIME_LIMIT = "time limit"
-    CRASH = "crash"
-    REFUSED = "refused"  # a command or a vector that the circuit does not have
-    NOT_RUN = "not run"
-
-
-class NetlistError(InputError):
-    """ngspice did not load a netlist."""
-
-
-@dataclass(frozen=True)
-class Job:
-    """One analysis, such as ``op`` or ``ac lin 3 1e9 3e9``. What its commands alter stays so for later jobs."""
-
-    analysis: str
-    vectors: tuple[str, ...]  # v(node), i(source), frequency, time, @device[parameter]
-    commands: tuple[str, ...] = ()
-    time_limit: float = 2.0  # seconds of processor time
-
-
-@dataclass(frozen=True, eq=False)
-class Result:
-    """The vectors of a job, all finite, or the reason why there are none."""
-
-    vectors: Mapping[str, np.ndarray] = field(default_factory=dict)
-    failure: Failure | None = None
-    log: tuple[str, ...] = ()  # ngspice's stderr; its stdout too for a job that asks for no vector
-
-    @property
-    def ok(self) -> bool:
-        return self.failure is None
-
-    def __getitem__(self, name: str) -> np.ndarray:
-        return self.vectors[name]
-
-
-def run(netlist: str, jobs: Sequence[Job]) -> list[Result]:
+def run(netlist: str, jobs: Sequence[Job], compiled: Sequence[Path] = (), mode: str | None = None) -> list[Result]:
     """Load `netlist` into a fresh simulator and return one result per job. Each analysis starts cold.
 
-    Files are named as `include` writes them. A job that hangs or crashes is tried once in a fresh simulator.
+    Files are named as `include` writes them. `compiled` are OSDI modules, and `mode` a value of ngbehavior.
+    A job that hangs or crashes is tried once in a fresh simulator.
 
     Raises
     ------
@@ -91,7 +51,8 @@ def run(netlist: str, jobs: Sequence[Job]) -> list[Result]:
     plain_jobs = [(tuple(job.commands), job.analysis, tuple(job.vectors), job.time_limit) for job in jobs]
     with tempfile.TemporaryDirectory(prefix="modelgen-") as folder:
         linked = INCLUDE.sub(lambda line: f"{line[1]} {_link(Path(line[2]), Path(folder))}{line[3] or ''}", netlist)
-        (failure, _, log), outcomes = _server().ask((folder, linked, plain_jobs))
+        setup = [f"osdi ./{_link(path, Path(folder))}" for path in compiled] + [f"set ngbehavior={mode}"] * bool(mode)
+        (failure, _, log), outcomes = _server().ask((folder, (setup, linked), plain_jobs))
     if failure is not None:
         said = [line.strip() for line in log if line.strip() and not line.startswith("Note:")][:8]
         raise NetlistError("\n  ".join([f"ngspice did not load the circuit ({failure})", *said]))
@@ -113,6 +74,14 @@ def include(library: Path, section: str | None = None) -> str:
 def version() -> int:
     """Return the release of the library in use, such as 39."""
     return _server().version
+
+
+def loads_compiled() -> bool:
+    """Tell whether this ngspice has OSDI, in a release that reads what our OpenVAF writes."""
+    if version() < FIRST_OSDI_0_4:
+        return False
+    [asked] = run("probe\nr1 a 0 1\n.end", [Job("osdi", ())])
+    return not any("no such command" in line for line in asked.log)
 
 
 def start() -> None:

@@ -18,9 +18,9 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 
 from modelgen.physics import ZERO_CELSIUS
+from modelgen.simulators.jobs import Job
 from modelgen.simulators.ngspice import session as ngspice
 from modelgen.simulators.ngspice.card_temperature import NEEDED, rereferenced
-from modelgen.simulators.ngspice.session import Job
 
 AMBIENT_FIXED_IN = 41
 HEATED_AC_FIXED_IN = 43

@@ -10,12 +10,12 @@ from modelgen.errors import InputError
 from modelgen.measurements.dataset import Polarity, ProbeResistance
 from modelgen.measurements.twoport import y_to_s
 from modelgen.physics import ZERO_CELSIUS, Floats
+from modelgen.simulators.bench import templates
 from modelgen.simulators.biases import Biases
 from modelgen.simulators.device import PARAMETER
-from modelgen.simulators.ngspice.bench import templates
-from modelgen.simulators.ngspice.large_signal import SineDrive, Waveform
-from modelgen.simulators.ngspice.two_port import NO_PROBE, RISE_LIMITS, SOURCES
+from modelgen.simulators.large_signal import SineDrive, Waveform
 from modelgen.simulators.solution import SimulatedSweep
+from modelgen.simulators.two_port import NO_PROBE, RISE_LIMITS, SOURCES
 from modelgen.simulators.vacask import session as vacask
 
 PINS = ("c", "b", "e", "s")
@@ -57,17 +57,6 @@ def verilog_a_device(source: str, module: str, params: Mapping[str, float] | Non
     """Compile the text of a module. `params` may hold any of its parameters, such as selft, dtemp, mult or nx."""
     compiled = vacask.compile_module(source, f"{module}.va", optimise=False)
     return VacaskDevice(module, dict(params or {}), "module.osdi", compiled)
-
-
-def vbic13_device(
-    card: Mapping[str, float],
-    polarity: Polarity = "npn",
-    nodes: Sequence[str] = PINS,
-    passives: Sequence[Passive] = (),
-) -> VacaskDevice:
-    """Return VBIC 1.3, as Xyce implements it, with these card values (`tnom` in °C) inside these elements."""
-    params = {**card, "type": 1.0 if polarity == "npn" else -1.0}
-    return VacaskDevice("vbic13_5t", params, "vbic_1p3_5t.osdi", None, tuple(nodes), tuple(passives))
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from modelgen.figures.catalogue import scored_points
 from modelgen.measurements.bands import s_scale, scored_frequencies
 from modelgen.measurements.dataset import BiasRange, Dataset, Sweep
 from modelgen.physics import Floats
-from modelgen.simulators.ngspice.large_signal import Waveform
+from modelgen.simulators.large_signal import Waveform
 from modelgen.simulators.solution import SimulatedSweep
 from modelgen.verification.results import Check
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, replace
+from functools import partial
 
 import numpy as np
 
-from modelgen.emit.old_vbic import CEILING
 from modelgen.engine import dc
 from modelgen.engine.ac import SmallSignal
 from modelgen.engine.circuit import BiasPoints, Circuit
@@ -13,18 +13,16 @@ from modelgen.errors import SetupError
 from modelgen.families.registry import FAMILIES
 from modelgen.measurements.dataset import BiasRange, Dataset, Drive, Geometry, Sweep
 from modelgen.measurements.twoport import y_to_s
+from modelgen.simulators.bench import Bench
 from modelgen.simulators.biases import solve_sweeps
-from modelgen.simulators.ngspice import session as ngspice
-from modelgen.simulators.ngspice.bench import Bench
-from modelgen.simulators.ngspice.two_port import TwoPort
 from modelgen.simulators.solution import SimulatedSweep
+from modelgen.simulators.two_port import TwoPort
 from modelgen.simulators.vacask.bench import VacaskTwoPort, verilog_a_device
 from modelgen.stored.parameter_set import ParameterSet
 from modelgen.verification.agreement.crosscheck import compare_sweeps, sample_sweeps
-from modelgen.verification.agreement.vbic13 import vbic13_check
+from modelgen.verification.agreement.twin import twin_check
 from modelgen.verification.results import Check
 
-FIRST_UNPATCHED = 40
 PATCH_TOLERANCES = (0.1, 0.05)  # DC and S, at the worst point: it approximates above the ceiling
 
 
@@ -54,34 +52,34 @@ def _samples(parameters: ParameterSet, model: str, dataset: Dataset, bias_range:
     return [replace(sweep, vse=np.nan_to_num(sweep.vse)) for sweep in sweeps]
 
 
+def _in_engine(
+    parameters: ParameterSet, model: str, dataset: Dataset, sweeps: Sequence[Sweep], **changed: float
+) -> list[SimulatedSweep]:
+    values = parameters.instance(model, dataset.geometry, dataset.copies) | changed
+    return [engine_sweep(Circuit.of(FAMILIES[model].model, values, parameters.tnom), sweep) for sweep in sweeps]
+
+
+def patch_check(parameters: ParameterSet, model: str, bench: Bench, dataset: Dataset, bias_range: BiasRange) -> Check:
+    """Compare the library's approximate patch for an old release with the engine."""
+    sweeps = _samples(parameters, model, dataset, bias_range)
+    patched = solve_sweeps(TwoPort(bench, dataset.polarity, dataset.copies).solve, sweeps)
+    return compare_sweeps(
+        "the measured biases", _in_engine(parameters, model, dataset, sweeps), patched, *PATCH_TOLERANCES
+    )
+
+
 def agreement_checks(
     parameters: ParameterSet, model: str, bench: Bench, module: str | None, dataset: Dataset, bias_range: BiasRange
 ) -> list[Check]:
-    """Compare ngspice, and VACASK on the text of the Verilog-A `module` if there is one, with the engine."""
-    sweeps: Sequence[Sweep] = _samples(parameters, model, dataset, bias_range)
-    circuit = Circuit.of(
-        FAMILIES[model].model, parameters.instance(model, dataset.geometry, dataset.copies), parameters.tnom
-    )
-    engine = [engine_sweep(circuit, sweep) for sweep in sweeps]
-    port, checks = TwoPort(bench, dataset.polarity, dataset.copies), []
-    if "legacy" in bench.parameters and ngspice.version() < FIRST_UNPATCHED:
-        name = "the patch for ngspice 39 follows the engine"
-        checks.append(compare_sweeps(name, engine, solve_sweeps(port.solve, sweeps), *PATCH_TOLERANCES))
-        # The plain card is held to the full tolerance, wherever that release can solve it.
-        cool = [np.flatnonzero(~(result.rise > CEILING)) for result in engine]
-        sweeps = [sweep.select(points) for sweep, points in zip(sweeps, cool, strict=True) if len(points)]
-        engine = [result.select(points) for result, points in zip(engine, cool, strict=True) if len(points)]
-        port = port.with_params(legacy=-1)
-    spice = solve_sweeps(port.solve, sweeps)
-    checks.append(compare_sweeps("ngspice agrees with the engine", engine, spice))
-    if model == "vbic":
+    """Compare the bench, and VACASK on the text of the Verilog-A `module` if there is one, with the engine."""
+    sweeps = _samples(parameters, model, dataset, bias_range)
+    engine = _in_engine(parameters, model, dataset, sweeps)
+    spice = solve_sweeps(TwoPort(bench, dataset.polarity, dataset.copies).solve, sweeps)
+    checks = [compare_sweeps(f"{bench.dialect} agrees with the engine", engine, spice)]
+    if twin := FAMILIES[model].twin:
         size = geometry_params(parameters, dataset.geometry)
-        values = parameters.instance(model, dataset.geometry, dataset.copies) | {"avc1": 0.0}
-
-        def without_avalanche() -> list[SimulatedSweep]:
-            return [engine_sweep(Circuit.of(FAMILIES[model].model, values, parameters.tnom), sweep) for sweep in sweeps]
-
-        checks.append(vbic13_check(parameters, size, dataset.copies, sweeps, spice, without_avalanche))
+        without_effect = partial(_in_engine, parameters, model, dataset, sweeps, **{twin.differing[0]: 0.0})
+        checks.append(twin_check(parameters, model, size, dataset.copies, sweeps, spice, without_effect))
     if module is not None:
         name = "Verilog-A in VACASK agrees with the engine"
         try:

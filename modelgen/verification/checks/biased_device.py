@@ -7,10 +7,10 @@ import numpy as np
 
 from modelgen.measurements.dataset import BiasRange
 from modelgen.measurements.twoport import s_to_y
+from modelgen.simulators.bench import Bench
 from modelgen.simulators.biases import Biases
-from modelgen.simulators.ngspice.bench import Bench
-from modelgen.simulators.ngspice.two_port import TwoPort
 from modelgen.simulators.solution import SimulatedSweep
+from modelgen.simulators.two_port import TwoPort
 
 NOMINAL_SHARE = 0.25  # of the largest current in the range
 PROBE_FREQUENCY = 1e8
@@ -65,8 +65,13 @@ class BiasedDevice:
         return self.port.bench
 
     @property
+    def cool_bias(self) -> Biases:
+        """A forced Vbe at about a tenth of the nominal current."""
+        return Biases.of("vbe", self.nominal.vbe - 0.06, self.nominal.vce, self.temperature)
+
+    @property
     def nominal_bias(self) -> Biases:
-        return Biases.of("ie", self.nominal.ie, self.nominal.vce, self.temperature)
+        return Biases.of("vbe", self.nominal.vbe, self.nominal.vce, self.temperature)
 
 
 def size_up(

@@ -1,18 +1,20 @@
 """The example circuits of ngspice_decks/circuits/, sized around one operating point of a transistor."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from modelgen.physics import Z0, Floats
-from modelgen.simulators.ngspice.bench import Bench, Deck
+from modelgen.simulators.bench import Bench
+from modelgen.simulators.jobs import Job, Result
 from modelgen.verification.checks.biased_device import OperatingPoint
 
 HEADROOM = 0.3  # V across a bias current source
 DEGENERATION = 0.1  # V across an emitter resistor; it keeps a hot transistor from taking its partner's current
 RING_DROP = 0.4  # V across a ring stage's load
+LOGIC_SWING = 0.3  # V across a logic stage's load
 PAIR_SWEEP = 0.6  # V of differential input
 STEPS_PER_CYCLE = 40
 AMPLIFIER_CYCLES = 3
@@ -29,8 +31,8 @@ class Circuit:
     printed: str
     sign: float  # -1 for a pnp
 
-    def deck(self, bench: Bench, temperature: float) -> Deck:
-        return bench.deck(f"circuits/{self.name}", temperature, **self._context())
+    def run(self, bench: Bench, temperature: float, jobs: Sequence[Job], steady: bool = False) -> list[Result]:
+        return bench.run(f"circuits/{self.name}", temperature, jobs, steady, **self._context())
 
     def text(self, bench: Bench, temperature: float, library: str) -> str:
         """Return the netlist for the ngspice program. `library` is the line that loads the model."""
@@ -90,6 +92,21 @@ def ring_oscillator(point: OperatingPoint, sign: float) -> Circuit:
         "kick_time": delay / 4,
     }
     return Circuit("ring_oscillator", values, f"tran {delay / 32:.4g} {20 * delay:.4g}", "v(n1)", sign)
+
+
+def logic_ring(point: OperatingPoint, sign: float, delays: float) -> Circuit:
+    """Each stage steers the nominal current, and drives the next alone. The run lasts so many stage delays."""
+    load = LOGIC_SWING / point.ie
+    delay = load * (point.input_capacitance / 2 + 4 * point.feedback_capacitance) + 1 / (2 * np.pi * point.ft)
+    values = {
+        "supply": DEGENERATION + 2 * point.vbe + LOGIC_SWING / 2,
+        "reference": point.ie + 5 * point.ib,
+        "degeneration": DEGENERATION / point.ie,
+        "load": load,
+        "kick": point.ie,
+        "kick_time": delay,
+    }
+    return Circuit("logic_ring", values, f"tran {delay / 4:.4g} {delays * delay:.4g}", "v(p0) v(n0)", sign)
 
 
 def switch(point: OperatingPoint, sign: float, cycles: int = 10) -> Circuit:

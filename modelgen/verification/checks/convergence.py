@@ -7,12 +7,11 @@ import numpy as np
 
 from modelgen.physics import Floats
 from modelgen.simulators.biases import Biases
-from modelgen.simulators.ngspice.workarounds import RISE_CEILING
 from modelgen.simulators.solution import SimulatedSweep
 from modelgen.text import celsius
 from modelgen.verification.checks.biased_device import BiasedDevice, Verdict, solved
 
-DEFAULT_OPTIONS = "reltol=1e-3"  # as a designer finds ngspice
+DEFAULT_TOLERANCE = 1e-3  # as a designer finds a simulator
 VBE_STEPS, VCE_STEPS = 5, 4
 RUNAWAY_TIME_LIMIT = 0.25
 RUNAWAY_POWER = 8.0  # times the largest in the range
@@ -23,7 +22,7 @@ class ColdStart:
 
     def __init__(self, dut: BiasedDevice) -> None:
         self.dut = dut
-        self.port = replace(dut.port, options=DEFAULT_OPTIONS)
+        self.port = replace(dut.port, tolerance=DEFAULT_TOLERANCE, small_gmin=False)
         self._by_voltage = cache(self._solve_by_voltage)
 
     def voltage_driven(self) -> Verdict:
@@ -71,9 +70,9 @@ class ColdStart:
             where = f"{drive}, Vce {biases.vce[k]:.3g} V, {celsius(biases.temperature)}"
             return False, f"{len(lost)} of {count} biases unsolved, the first at {where} ({reason})"
         detail = f"{count} biases solved at {', '.join(celsius(biases.temperature) for biases, _ in runs)}"
-        hot = sum(int((result.rise > RISE_CEILING).sum()) for _, result in runs)
-        if hot and self.port.deck(runs[0][0]).workarounds.can_lift:
-            detail += f"; {hot} heat by over {RISE_CEILING:.0f} K, which ngspice 39 solves only on a re-referenced card"
+        ceiling = self.port.bench.heat_ceiling(self.port, runs[0][0].temperature)
+        if ceiling and (hot := sum(int((result.rise > ceiling).sum()) for _, result in runs)):
+            detail += f"; {hot} heat by over {ceiling:.0f} K, which this release solves only on a re-referenced card"
         return True, detail
 
 
@@ -82,7 +81,9 @@ def thermal_runaway(dut: BiasedDevice) -> Verdict:
     if not dut.nominal.rise > 0:
         return None, "the subcircuit shows no self-heating"
     (_, vbe), (_, vce) = dut.bias_range.vbe, dut.bias_range.vce
-    port = replace(dut.port, options=DEFAULT_OPTIONS, patient=False, time_limit=RUNAWAY_TIME_LIMIT)
+    port = replace(
+        dut.port, tolerance=DEFAULT_TOLERANCE, small_gmin=False, patient=False, time_limit=RUNAWAY_TIME_LIMIT
+    )
     biases = Biases.of("vbe", vbe + 0.1, [2 * vce, RUNAWAY_POWER * vce], dut.temperature)
     result = port.solve(biases)
     power = result.ic * biases.vce + result.ib * result.vbe

@@ -1,10 +1,11 @@
 """Transients settle and start, and the example circuits do their jobs."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from modelgen.simulators.ngspice.session import Job, Result
+from modelgen.simulators.jobs import Job, Result
 from modelgen.text import celsius
 from modelgen.verification.checks import circuits
 from modelgen.verification.checks.biased_device import NO_CHARGE, BiasedDevice, UnsolvedError, Verdict
@@ -38,7 +39,7 @@ class Amplifier:
             Job(self.circuit.analysis, WAVE, time_limit=TIME_LIMIT),
             Job(fine, WAVE, time_limit=TIME_LIMIT),
         ]
-        return self.circuit.deck(self.dut.bench, self.dut.temperature).run_steady(jobs)
+        return self.circuit.run(self.dut.bench, self.dut.temperature, jobs, steady=True)
 
     def _amplitude(self, run: Result, cycles: int) -> float:
         finished(run, "the amplifier's transient")
@@ -70,8 +71,8 @@ class Amplifier:
         if self.dut.dc_only:
             return NO_CHARGE
         for temperature in self.dut.temperatures:
-            deck = self.circuit.deck(self.dut.bench, temperature)
-            [run] = deck.run([Job(sine_analysis(self.signal, 1), WAVE, time_limit=TIME_LIMIT)])
+            job = Job(sine_analysis(self.signal, 1), WAVE, time_limit=TIME_LIMIT)
+            [run] = self.circuit.run(self.dut.bench, temperature, [job])
             finished(run, f"the transient at {celsius(temperature)}")
             level, supply = self.dut.port.sign * run["v(out)"], self.circuit.values["supply"]
             if not (np.ptp(level) > 0 and level.min() > 0 and level.mean() < supply):
@@ -87,7 +88,7 @@ def switching(dut: BiasedDevice) -> Verdict:
     if dut.dc_only:
         return NO_CHARGE
     circuit = circuits.switch(dut.nominal, dut.port.sign)
-    [run] = circuit.deck(dut.bench, dut.temperature).run([Job(circuit.analysis, WAVE, time_limit=TIME_LIMIT)])
+    [run] = circuit.run(dut.bench, dut.temperature, [Job(circuit.analysis, WAVE, time_limit=TIME_LIMIT)])
     finished(run, "the switching transient")
     supply, starts = circuit.values["supply"], 200e-6 * np.arange(10)
     on, off = (np.interp(starts + delay, run["time"], dut.port.sign * run["v(out)"]) for delay in (110e-6, 195e-6))
@@ -103,7 +104,7 @@ def switching(dut: BiasedDevice) -> Verdict:
 def current_mirror(dut: BiasedDevice) -> Verdict:
     nominal, sign = dut.nominal, dut.port.sign
     circuit = circuits.current_mirror(nominal, sign)
-    [run] = circuit.deck(dut.bench, dut.temperature).run([Job(circuit.analysis, ("i(vsense)",))])
+    [run] = circuit.run(dut.bench, dut.temperature, [Job(circuit.analysis, ("i(vsense)",))])
     ratio = sign * finished(run, "the mirror")["i(vsense)"] / circuit.values["reference"]
     ideal = nominal.ic / (nominal.ic + 2 * nominal.ib)
     detail = (
@@ -114,7 +115,7 @@ def current_mirror(dut: BiasedDevice) -> Verdict:
 
 def differential_pair(dut: BiasedDevice) -> Verdict:
     circuit = circuits.differential_pair(dut.nominal, dut.port.sign)
-    [run] = circuit.deck(dut.bench, dut.temperature).run([Job(circuit.analysis, ("v(outp)", "v(outn)"))])
+    [run] = circuit.run(dut.bench, dut.temperature, [Job(circuit.analysis, ("v(outp)", "v(outn)"))])
     finished(run, "the differential pair")
     steered = (run["v(outp)"] - run["v(outn)"]) / (circuit.values["load"] * dut.nominal.ic)
     asymmetry = np.abs(steered + steered[::-1]).max()
@@ -129,8 +130,8 @@ def ring_oscillator(dut: BiasedDevice) -> Verdict:
     circuit = circuits.ring_oscillator(nominal, dut.port.sign)
     if (gain := nominal.gm / (1 / circuit.values["load"] + nominal.gm * nominal.ib / nominal.ic)) < RING_GAIN:
         return None, f"a stage of this transistor has a gain of {gain:.2g}, too little for three to oscillate"
-    deck = circuit.deck(dut.bench, dut.temperature)
-    [run] = deck.run_steady([Job(circuit.analysis, ("time", "v(n1)"), time_limit=TIME_LIMIT)])
+    job = Job(circuit.analysis, ("time", "v(n1)"), time_limit=TIME_LIMIT)
+    [run] = circuit.run(dut.bench, dut.temperature, [job], steady=True)
     late = finished(run, "the ring oscillator")["time"] > 0.4 * run["time"][-1]
     time, wave = run["time"][late], run["v(n1)"][late]
     above = wave > (wave.max() + wave.min()) / 2
@@ -138,3 +139,19 @@ def ring_oscillator(dut: BiasedDevice) -> Verdict:
     if len(crossings) < 3 or np.ptp(wave[time >= crossings[-3]]) < 0.03:
         return False, f"it does not keep oscillating; the swing ends at {np.ptp(wave[-len(wave) // 3 :]):.2g} V"
     return True, f"it oscillates at {1e-9 / (crossings[-1] - crossings[-3]):.3g} GHz with {np.ptp(wave):.2g} V of swing"
+
+
+def many_transistors(dut: BiasedDevice, delays: float) -> Verdict:
+    """Sixteen transistors find their operating point with default options, and a transient runs from it."""
+    circuit = circuits.logic_ring(dut.nominal, dut.port.sign, delays)
+    job = Job("op", ("v(p0)", "v(n0)")) if dut.dc_only else Job(circuit.analysis, ("time", "v(p0)", "v(n0)"))
+    [run] = circuit.run(dut.bench, dut.temperature, [replace(job, time_limit=TIME_LIMIT)])
+    finished(run, "the ring of sixteen transistors")
+    drop = circuit.values["supply"] - dut.port.sign * (run["v(p0)"][0] + run["v(n0)"][0]) / 2
+    share = 2 * drop / (circuit.values["load"] * dut.nominal.ic)
+    detail = f"a logic stage starts with {100 * share:.0f} % of its nominal current"
+    if dut.dc_only:
+        return bool(0.3 < share < 2), detail
+    swing = np.ptp(run["v(p0)"] - run["v(n0)"])
+    detail += f", and swings {swing:.2g} V in {len(run['time'])} steps"
+    return bool(0.3 < share < 2 and swing > 0.02 * circuits.LOGIC_SWING), detail

@@ -1,10 +1,10 @@
 """Every `.lib` section loads from another working directory."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
-from modelgen.simulators.ngspice import session as ngspice
-from modelgen.simulators.ngspice.session import Job, NetlistError
+from modelgen.simulators.jobs import NetlistError, NoSubcircuitError
 from modelgen.verification.checks.biased_device import BiasedDevice, Verdict
 
 SECTION = re.compile(r"^[ \t]*\.lib[ \t]+([\w.+-]+)[ \t]*(?:[;$].*)?$", re.IGNORECASE | re.MULTILINE | re.ASCII)
@@ -20,26 +20,14 @@ def library_sections(dut: BiasedDevice, corner_library: Path | None) -> Verdict:
     sections = SECTION.findall(library.read_text(encoding="utf-8", errors="replace"))
     if not sections:
         return (None if corner_library is None else False), f"{library.name} has no .lib section"
-    bias = (
-        f"alter vb dc={dut.port.sign * (dut.nominal.vbe - 0.06)}",
-        f"alter vc dc={dut.port.sign * dut.nominal.vce}",
-    )
+    biases = dut.cool_bias
     for section in sections:
-        line = ngspice.include(library, section)
         try:
-            netlist = dut.bench.render("benches/unbiased", dut.temperature, library=line)
-            [result] = ngspice.run(netlist, [Job("op", ("i(vc)",), bias)])
+            bench = dut.bench.reloaded(library=library, section=section, thermal_subcircuit=None)
         except NetlistError as error:
-            if corner_library is None and "unknown subckt" in error.cause and _loads_alone(line):
+            if corner_library is None and isinstance(error, NoSubcircuitError):
                 continue
             return False, f"section {section} of {library.name}: {' '.join(error.cause.split())[:300]}"
-        if not result.ok:
-            return False, f"section {section} of {library.name} loads, but gives no operating point ({result.failure})"
+        if failures := replace(dut.port, bench=bench).solve(biases).failures:
+            return False, f"section {section} of {library.name} loads, but gives no operating point ({failures[0]})"
     return True, f"{', '.join(sections)} of {library.name} load"
-
-
-def _loads_alone(line: str) -> bool:
-    try:
-        return ngspice.run(f"A section alone\n{line}\nr1 a 0 1\n.end", [Job("op", ("v(a)",))])[0].ok
-    except NetlistError:
-        return False

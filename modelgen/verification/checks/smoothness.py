@@ -18,7 +18,7 @@ LARGEST_STEP = 0.02  # relative; a larger jump is a kink on any grid
 LARGEST_CORNER = 3.0  # relative change of slope, per volt
 NOISE = 3e-4
 FAINT = 0.01  # output conductance below this share of Ic per volt counts as none
-TIGHT = "reltol=1e-6 gmin=1e-15"
+TIGHT = 1e-6
 PASSIVITY_MARGIN = 1e-6
 
 Curves = dict[str, Floats]
@@ -40,12 +40,12 @@ class Smoothness:
 
     def __init__(self, dut: BiasedDevice) -> None:
         self.dut = dut
-        port = replace(dut.port, options=TIGHT, isothermal=True)
+        port = replace(dut.port, tolerance=TIGHT, isothermal=True)
         self.port = port.with_params(selft=0) if "selft" in dut.bench.parameters else port
         # Heating that cannot be stopped is outrun instead.
         bench = dut.bench
         unheated = (family := family_of(bench.device.subcircuit)) is not None and not family.model.self_heating
-        isothermal = unheated or "selft" in bench.parameters or bool(bench.transistors)
+        isothermal = unheated or "selft" in bench.parameters or bench.holds_temperature
         self.frequency = 1e6 if dut.dc_only else dut.nominal.ft / (1000 if isothermal else 30)
         nominal, temperature, (vbe_low, _) = dut.nominal, dut.temperature, dut.bias_range.vbe
         self.lines = (

@@ -10,16 +10,19 @@ import numpy as np
 from modelgen.figures.catalogue import scored_points
 from modelgen.measurements.dataset import BiasRange, Dataset, Polarity
 from modelgen.physics import ROOM_TEMPERATURE, from_room
+from modelgen.simulators.available import load
+from modelgen.simulators.bench import Bench
 from modelgen.simulators.device import DeviceUnderTest
-from modelgen.simulators.ngspice.bench import Bench
-from modelgen.simulators.ngspice.session import NetlistError
-from modelgen.simulators.ngspice.two_port import TwoPort
+from modelgen.simulators.jobs import NetlistError
+from modelgen.simulators.two_port import TwoPort
 from modelgen.verification.checks import circuits, convergence, dynamics, instances, sections, smoothness, thermal
 from modelgen.verification.checks.biased_device import BiasedDevice, UnsolvedError, Verdict, size_up
 from modelgen.verification.checks.thermal import ExpectedRise
 from modelgen.verification.results import Check
 
 NOMINAL = "nominal bias"
+RING_DELAYS = {False: 6.0, True: 40.0}  # how long the logic ring runs, by whether the checks are thorough
+CIRCUIT_CHECKS = ("multiplier", "compatibility modes", "sixteen transistors")  # for every form that a designer loads
 LONG_CHECKS = ("switching", "ring oscillator")
 
 
@@ -37,7 +40,7 @@ def run_quality_checks(
     thorough: bool = True,
     only: Collection[str] | None = None,
 ) -> list[Check]:
-    """Run every check in ngspice. One that does not apply is skipped, with the reason.
+    """Run every check. One that does not apply is skipped, with the reason.
 
     Parameters
     ----------
@@ -65,7 +68,7 @@ def run_quality_checks(
     except UnsolvedError as error:
         return [Check.judge(NOMINAL, False, f"{error}, so no other check could run")]
     checks = []
-    for name, check in _checks(dut, expected_rise, corner_library).items():
+    for name, check in _checks(dut, expected_rise, corner_library, thorough).items():
         if only is not None and name not in only:
             continue
         if name in LONG_CHECKS and not thorough:
@@ -82,7 +85,9 @@ def run_quality_checks(
     return checks
 
 
-def _checks(dut: BiasedDevice, rise: ExpectedRise | None, corners: Path | None) -> dict[str, Callable[[], Verdict]]:
+def _checks(
+    dut: BiasedDevice, rise: ExpectedRise | None, corners: Path | None, thorough: bool
+) -> dict[str, Callable[[], Verdict]]:
     cold, smooth, amplifier = (
         convergence.ColdStart(dut),
         smoothness.Smoothness(dut),
@@ -97,6 +102,7 @@ def _checks(dut: BiasedDevice, rise: ExpectedRise | None, corners: Path | None) 
         "smooth fT": smooth.transit_frequency,
         "passive at zero bias": partial(smoothness.passivity, dut),
         "multiplier": partial(instances.multiplier, dut),
+        "compatibility modes": partial(instances.compatibility_modes, dut),
         "independent instances": partial(instances.independence, dut),
         "temperature offset": partial(instances.temperature_offset, dut),
         "temperature rise": partial(thermal.temperature_rise, dut, rise),
@@ -110,6 +116,7 @@ def _checks(dut: BiasedDevice, rise: ExpectedRise | None, corners: Path | None) 
         "differential pair": partial(dynamics.differential_pair, dut),
         "amplifier": amplifier.amplifies,
         "ring oscillator": partial(dynamics.ring_oscillator, dut),
+        "sixteen transistors": partial(dynamics.many_transistors, dut, RING_DELAYS[thorough]),
         "library sections": partial(sections.library_sections, dut, corners),
     }
 
@@ -144,6 +151,7 @@ def example_circuits(
     sized = [circuits.current_mirror(point, sign), circuits.differential_pair(point, sign)]
     if not dut.dc_only:
         sized += [make(point, sign) for make in (circuits.amplifier, circuits.ring_oscillator, circuits.switch)]
+        sized.append(circuits.logic_ring(point, sign, RING_DELAYS[True]))
         sized.append(circuits.power_stage(point.vbe, point.vce, sign, float(f"{point.ft / 4:.2g}")))
     return {f"{circuit.name}.cir": circuit.text(dut.bench, temperature, library_line) for circuit in sized}
 
@@ -161,5 +169,5 @@ def _biased(
         reference = min(temperatures, key=from_room)
     if bias_range.max_power is not None:
         bias_range = replace(bias_range, max_power=bias_range.max_power / copies)
-    port = TwoPort(device if isinstance(device, Bench) else Bench(device), polarity)
+    port = TwoPort(load(device), polarity)
     return size_up(port, bias_range, reference, sorted({reference, *temperatures}), dc_only)

@@ -1,9 +1,11 @@
 """The temperature rise is Rth times the power, and can be switched off."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from modelgen.simulators.ngspice.session import Job
+from modelgen.formulas.expressions import evaluate, parse
+from modelgen.formulas.numeric import NUMBERS
+from modelgen.simulators.jobs import Job
 from modelgen.verification.checks.biased_device import BiasedDevice, UnsolvedError, Verdict, solved
 from modelgen.verification.checks.instances import agreement
 
@@ -12,17 +14,26 @@ TOLERANCE = 0.02  # leaves room for resistors that lie outside the heated region
 NO_NODE: Verdict = (None, "the subcircuit shows no temperature rise")
 
 
+def steady_rise(resistance: str, values: Mapping[str, float], tnom: float, power: float, ambient: float) -> float:
+    """Return the rise that a constant power gives, by a family's formula for its thermal resistance."""
+    rise = 0.0
+    for _ in range(50):
+        rise = power * evaluate(
+            parse(resistance), {**values, "tref": tnom, "tamb": ambient, "tdev": ambient + rise}, NUMBERS
+        )
+    return rise
+
+
 def temperature_rise(dut: BiasedDevice, expected_rise: ExpectedRise | None) -> Verdict:
     bench, nominal = dut.bench, dut.nominal
     if bench.rise_node is None:
         if expected_rise is not None and expected_rise(nominal.power, dut.temperature) > 0:
             return False, "self-heating is expected, but no node carries a temperature rise"
         return NO_NODE
-    heated = [transistor for transistor in bench.transistors if transistor.thermal_node == bench.rise_node]
     if expected_rise is not None:
         expected, origin = expected_rise(nominal.power, dut.temperature), "the model's Rth"
-    elif len(heated) == 1 and heated[0].alone:
-        expected, origin = nominal.power * heated[0].card["rth"] / heated[0].size, "the card's rth"
+    elif bench.card_rth is not None:
+        expected, origin = nominal.power * bench.card_rth, "the card's rth"
     else:
         expected, origin = _rise_when_heated_from_outside(dut), "the same heat fed into the thermal node"
     if expected < 1e-6 and abs(nominal.rise) < 1e-6:
@@ -35,8 +46,8 @@ def temperature_rise(dut: BiasedDevice, expected_rise: ExpectedRise | None) -> V
 
 def _rise_when_heated_from_outside(dut: BiasedDevice) -> float:
     node = dut.bench.rise_node
-    deck = dut.bench.deck("benches/unbiased", dut.temperature, heated_node=node, watts=dut.nominal.power)
-    [result] = deck.run([Job("op", (f"v({node})",))])
+    heating = {"heated_node": node, "watts": dut.nominal.power}
+    [result] = dut.bench.run("benches/unbiased", dut.temperature, [Job("op", (f"v({node})",))], False, **heating)
     if not result.ok:
         raise UnsolvedError(f"heating the thermal node from outside gave no result ({result.failure})")
     return float(result[f"v({node})"][0])

@@ -10,12 +10,12 @@ from modelgen.figures.catalogue import scored_points
 from modelgen.measurements.bands import spot_band
 from modelgen.measurements.dataset import BiasRange, Dataset, Kind, ProbeResistance, Sweep
 from modelgen.physics import Mask
-from modelgen.simulators.biases import Biases, solve_sweeps
+from modelgen.simulators.available import load
+from modelgen.simulators.bench import Bench
+from modelgen.simulators.biases import solve_sweeps
 from modelgen.simulators.device import DeviceUnderTest
-from modelgen.simulators.ngspice import session as ngspice
-from modelgen.simulators.ngspice.bench import Bench
-from modelgen.simulators.ngspice.two_port import TwoPort
 from modelgen.simulators.solution import SimulatedSweep
+from modelgen.simulators.two_port import Fixture, TwoPort
 from modelgen.verification.results import SweepComparison, UnsolvedPoint, Verification
 from modelgen.verification.scoring.cv_curves import judge_curves, simulate_curves
 from modelgen.verification.scoring.figures import scores, spot_frequencies
@@ -40,8 +40,9 @@ def verify_subcircuit(
     *,
     beyond_range: bool = True,
     thorough: bool = False,
+    fixture: Fixture | None = None,
 ) -> Verification:
-    """Compare a subcircuit with the measurements of one structure, in ngspice.
+    """Compare a subcircuit with the measurements of one structure.
 
     Parameters
     ----------
@@ -51,8 +52,10 @@ def verify_subcircuit(
         Also simulate some of the points that are not scored, for plots and for the errors around the range.
     thorough
         Take those errors from hundreds of points, not from a few dozen.
+    fixture
+        The leads of the test structure, which go once around its transistors.
     """
-    bench = device if isinstance(device, Bench) else Bench(device)
+    bench = load(device)
     all_limits = limits_for(bench.device.subcircuit, limits)
     scored = [scored_points(sweep, bias_range) for sweep in dataset.sweeps]
     counted = [points.any for points in scored]
@@ -61,7 +64,7 @@ def verify_subcircuit(
             f"{dataset.name} has no measured point within Vbe {bias_range.vbe[0]:g} to {bias_range.vbe[1]:g} V "
             f"and Vce {bias_range.vce[0]:g} to {bias_range.vce[1]:g} V"
         )
-    port = TwoPort(bench, dataset.polarity, dataset.copies, dataset.probe)
+    port = TwoPort(bench, dataset.polarity, dataset.copies, dataset.probe, fixture)
     simulated = solve_sweeps(port.solve, dataset.sweeps, counted)
     notes = _notes(port, dataset.sweeps, simulated)
     around = [np.zeros(len(sweep), dtype=bool) for sweep in dataset.sweeps]
@@ -86,7 +89,7 @@ def verify_subcircuit(
     return Verification(
         device=bench.device,
         dataset=dataset.name,
-        simulator=f"ngspice {ngspice.version()}",
+        simulator=bench.simulator,
         bias_range=bias_range,
         figures=scores(comparisons, bias_range, band, all_limits),
         points=sum(int(points.sum()) for points in counted),
@@ -140,6 +143,5 @@ def _notes(port: TwoPort, sweeps: Sequence[Sweep], simulated: Sequence[Simulated
     used = [sweep for sweep, result in zip(sweeps, simulated, strict=True) if result.solved.any()]
     notes: list[str] = []
     for temperature, with_ac in sorted({(sweep.temperature, sweep.s is not None) for sweep in used}):
-        deck = port.deck(Biases.of("vbe", 0.0, 0.0, temperature), read_cards=True)
-        notes += deck.workarounds.notes(with_ac, hottest, port.polarity == "pnp")
+        notes += port.bench.notes(port, temperature, with_ac, hottest)
     return tuple(dict.fromkeys(notes))

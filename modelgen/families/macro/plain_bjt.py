@@ -6,23 +6,20 @@ follow neither law, so they become diodes, and the constant base resistance move
 The result is exact unless `ikf` is set: the reverse BJT cannot see the forward current, so it rolls off with its own.
 """
 
-from dataclasses import replace
-
+from modelgen.families.builtin import DIODE, GUMMEL_POON
 from modelgen.formulas.expressions import parse, substitute
-from modelgen.formulas.netlist import Card, Element, Entry
-from modelgen.measurements.dataset import Polarity
+from modelgen.formulas.extracted import Extracted
+from modelgen.formulas.netlist import Dialect, Element, Entry
 
 BLOCKED = 10.0  # an ideality at which a junction carries nothing
 REVERSE_ONLY = ("br", "tr")
 MOVED = ("ibe", "ibc", "rb", "rbm", "ise", "ne", "isc", "nc")
 
 
-def plain_bjts(element: Element, polarity: Polarity) -> list[Element]:
-    """Return the elements that stand for `element`, which is itself unless it is a BJT with `ibe` and `ibc`."""
-    card = element.card
-    if card is None or card.kind != "bjt" or "ibc" not in (rows := {row.name: row for row in card.entries}):
-        return [element]
-    collector, base, emitter, substrate = element.nodes
+def plain_bjts(extracted: Extracted, dialect: Dialect, nodes: tuple[str, ...], card: list[Entry]) -> list[Element]:
+    """Return the elements that stand for one BJT on these nodes, whose card has `ibe` and `ibc`."""
+    rows, polarity, stem = {row.name: row for row in card}, extracted.polarity, f"{extracted.name}_bjt"
+    collector, base, emitter, substrate = nodes
     inner = f"{base}i"
     values = {name: row.value for name, row in rows.items()}
 
@@ -33,9 +30,7 @@ def plain_bjts(element: Element, polarity: Polarity) -> list[Element]:
     def diode(name: str, outer: str, current: str, ideality: str) -> list[Element]:
         law = entries("tnom", "eg", is_=current, n=ideality, xti=f"xti - {ideality} * xtb")
         nodes = (inner, outer) if polarity == "npn" else (outer, inner)
-        return [Element("device", name, nodes, card=Card(f"{card.name}_{current}", "diode", law))] * bool(
-            values[current]
-        )
+        return [DIODE.element(dialect, polarity, name, nodes, f"{stem}_{current}", law)] * bool(values[current])
 
     kept = [name for name in rows if name not in (*MOVED, *REVERSE_ONLY, "nr", "eg", "xti")]
     forward = entries(*kept, nr=str(BLOCKED), eg="eg / nf", xti="xti / nf")
@@ -44,8 +39,8 @@ def plain_bjts(element: Element, polarity: Polarity) -> list[Element]:
     nodes = (collector, inner, emitter, substrate)
     return [
         Element("resistor", "bi", (base, inner), values["rb"]),
-        replace(element, name="f", nodes=nodes, card=Card(f"{card.name}_forward", "bjt", forward)),
-        replace(element, name="r", nodes=nodes, card=Card(f"{card.name}_reverse", "bjt", reverse)),
+        GUMMEL_POON.element(dialect, polarity, "f", nodes, f"{stem}_forward", forward),
+        GUMMEL_POON.element(dialect, polarity, "r", nodes, f"{stem}_reverse", reverse),
         *diode("se", emitter, "ise", "ne"),
         *diode("sc", collector, "isc", "nc"),
     ]

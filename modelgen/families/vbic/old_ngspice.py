@@ -16,12 +16,11 @@ import numpy as np
 from modelgen.engine import dc
 from modelgen.engine.circuit import Circuit
 from modelgen.engine.probing import biases_at, highest_inner_vbe
-from modelgen.families.vbic import equations as vbic
+from modelgen.formulas.extracted import Extracted
 from modelgen.measurements.dataset import Geometry
 from modelgen.physics import thermal_voltage
-from modelgen.stored.parameter_set import ParameterSet
 
-CEILING = 98.0  # K
+CEILING = 97.0  # K
 SHIFTED = ("ea", "eaie", "eane", "eaic", "eanc")
 
 
@@ -32,16 +31,15 @@ class OldVbicPatch:
     early_exponent: float  # added to xis, since the shift also moves the charges behind the Early effect
     volts_per_kelvin: float  # added to Vbe above the ceiling
     share_per_kelvin: float  # of Ic, added to Ib above the ceiling
-    ceiling: float = CEILING
 
 
-def old_vbic_patch(parameters: ParameterSet) -> OldVbicPatch:
-    ranges = parameters.sizing.ranges if parameters.sizing else {}
+def old_vbic_patch(extracted: Extracted) -> OldVbicPatch:
+    ranges = extracted.sizing.ranges if extracted.sizing else {}
     largest = Geometry(int(ranges.get("nx", (1, 1))[1]), *(ranges[n][1] if n in ranges else None for n in ("le", "we")))
-    values, tnom = parameters.instance("vbic", largest), parameters.tnom
-    vbe, vce = parameters.bias_range.vbe[1], parameters.bias_range.vce[1]
-    cold = Circuit.of(vbic.MODEL, values | {"rth": 0.0}, tnom)
-    junction = highest_inner_vbe(vbic.MODEL, values, tnom, parameters.bias_range)
+    values, tnom = extracted.instance(largest), extracted.tnom
+    vbe, vce = extracted.bias_range.vbe[1], extracted.bias_range.vce[1]
+    cold = Circuit.of(extracted.model, values | {"rth": 0.0}, tnom)
+    junction = highest_inner_vbe(extracted.model, values, tnom, extracted.bias_range)
     # The voltage at which the diffusion capacitance, Is(T) exp(V / nVt) / Vt, would not depend on temperature.
     shift = values["ea"] + (values["xis"] - values["nf"]) * thermal_voltage(tnom) - junction
     slopes = [1 / values[name] if values[name] else 0.0 for name in ("ver", "vef")]
@@ -55,7 +53,7 @@ def _beyond_ceiling(
 ) -> tuple[float, float]:
     """Compare a hot bias near the range's corner with the same collector current at the ceiling."""
     vbe, plain = top + np.arange(-10, 20) * 0.01, (shift / cold.tnom, 0.0)
-    heated = Circuit.of(vbic.MODEL, values, cold.tnom)
+    heated = Circuit.of(cold.model, values, cold.tnom)
     points = dc.solve(heated, biases_at(vbe, vce, cold.tnom))
     rise = points.unknowns[:, heated.graph.thermal]
     beyond = np.flatnonzero(points.solved & (rise > CEILING + 5) & (rise < CEILING + 60))

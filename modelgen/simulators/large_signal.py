@@ -6,9 +6,10 @@ import numpy as np
 
 from modelgen.measurements.dataset import Polarity
 from modelgen.physics import ROOM_TEMPERATURE, Floats
+from modelgen.simulators.available import load
+from modelgen.simulators.bench import Bench
 from modelgen.simulators.device import DeviceUnderTest
-from modelgen.simulators.ngspice.bench import Bench
-from modelgen.simulators.ngspice.session import Job
+from modelgen.simulators.jobs import Job
 
 
 @dataclass(frozen=True)
@@ -45,12 +46,11 @@ class Waveform:
 
 
 def simulate_transient(device: DeviceUnderTest | Bench, drive: SineDrive, *, polarity: Polarity = "npn") -> Waveform:
-    """Run the stage in ngspice, from its operating point."""
-    bench = device if isinstance(device, Bench) else Bench(device)
+    """Run the stage from its operating point."""
+    bench = load(device)
     sign = 1.0 if polarity == "npn" else -1.0
-    deck = bench.deck("benches/large_signal", drive.temperature, drive=drive, sign=sign)
-    analysis = f"tran {drive.step!r} {drive.duration!r} 0 {drive.step!r}"
-    [result] = deck.run_steady([Job(analysis, ("time", "v(b)", "v(c)"), time_limit=30.0)])
+    job = Job(f"tran {drive.step!r} {drive.duration!r} 0 {drive.step!r}", ("time", "v(b)", "v(c)"), time_limit=30.0)
+    [result] = bench.run("benches/large_signal", drive.temperature, [job], steady=True, drive=drive, sign=sign)
     if not result.ok:
         return Waveform(failure=str(result.failure))
     return Waveform(result["time"], sign * result["v(b)"], sign * result["v(c)"])

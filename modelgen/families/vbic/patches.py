@@ -1,0 +1,93 @@
+"""The subcircuits that mend ngspice's VBIC: for old releases, for other temperatures, and with heating outside."""
+
+from dataclasses import replace
+
+from modelgen.families.vbic.equations import rereference
+from modelgen.families.vbic.old_ngspice import CEILING, SHIFTED, OldVbicPatch, old_vbic_patch
+from modelgen.families.vbic.subcircuit import OLD_RELEASE, plain, with_switches
+from modelgen.formulas.expressions import Expression, number, parse, substitute
+from modelgen.formulas.extracted import Extracted
+from modelgen.formulas.netlist import Dialect, Entry, Subcircuit, Variation
+from modelgen.physics import ZERO_CELSIUS
+from modelgen.text import temperature_suffix
+
+HOTTEST = 600.0  # K of rise; an iterate of the outside network can be far hotter, and the card then overflows
+STIFFNESS = 100.0  # how much more rise there is beyond the ceiling than the card gets to see
+
+
+def other_temperatures(extracted: Extracted) -> list[float]:
+    return [t for t in extracted.temperatures if abs(t - extracted.tnom) > 0.005]
+
+
+def at_temperature(extracted: Extracted, temperature: float) -> Extracted:
+    """Return the same transistor with its values re-referenced to `temperature` (K)."""
+    stored = extracted.stored
+    moved = rereference(stored.values | {"tnom": extracted.tnom - ZERO_CELSIUS}, temperature)
+    values = {name: replace(entry, value=moved[name]) for name, entry in stored.parameters.items()}
+    return replace(
+        extracted,
+        tnom=temperature,
+        bias_range=extracted.bias_range.at(temperature),
+        stored=replace(stored, parameters=values),
+    )
+
+
+def _network(nodes: tuple[str, ...], patch: OldVbicPatch, sign: int) -> tuple[str, ...]:
+    """Return the sources between the nodes that a plain card would have and its own: cq, bq and tj."""
+    c, b, e = nodes[:3]
+    warming = f"shift*((temper+273.15+dtemp+v(tj))/{number(patch.tnom)}-1)"
+    return (
+        f".param old={{{OLD_RELEASE} ? 1 : 0}}",
+        f".param shift={{old*{number(patch.shift)}}}",
+        f".param ceiling={{old>0.5 ? {number(CEILING)} : {number(HOTTEST)}}}",
+        f"Vc {c} cq 0",
+        f"Vb {b} bp 0",
+        ".if (outside > 0.5)",
+        "* ngspice stamps the slope of the card's power with the wrong sign. Here sources heat it from outside.",
+        f"Bpower 0 dt I=selft*(v({c},{e})*i(Vc)+v({b},{e})*i(Vb))",
+        "Rth dt 0 {rth_one} m={parallel} noisy=0",
+        "Cth dt 0 {cth_one} m={parallel}",
+        "Bcard tj 0 V=max(min(v(dt),ceiling),-1)",
+        ".else",
+        f"Brise dt tj V={number(STIFFNESS)}*uramp(v(tj)-ceiling)",
+        "Bbeyond tj 0 I=v(dt,tj)*parallel/rth_one",
+        ".endif",
+        "* ngspice 39 forgets the rise in AC and cannot pass 100 K. So part of the band gap acts as a voltage in the",
+        "* base lead, and any rise above the ceiling acts through Vbe and Ib.",
+        f"Bvbe bq bp V={sign}*({warming}+old*{number(patch.volts_per_kelvin)}*v(dt,tj))",
+        f"Bib bq {e} I=old*{number(patch.share_per_kelvin)}*v(dt,tj)*i(Vc)",
+    )
+
+
+def _patched(extracted: Extracted, variation: Variation, name: str, title: str) -> Subcircuit:
+    whole = replace(plain(extracted, Dialect.NGSPICE, variation), name=name, title=title)
+    if not extracted.values["rth"]:
+        return whole
+    *passives, transistor = whole.elements
+    assert transistor.card is not None
+    patch, values = old_vbic_patch(extracted), extracted.entries(variation)
+    changes: dict[str, Expression] = {key: parse(f"{key} - shift") for key in SHIFTED}
+    changes |= {"xis": parse(f"xis + old * {patch.early_exponent!r}"), "rth": parse("rth_one * max(selft, outside)")}
+    rows = tuple(
+        replace(row, value=substitute(changes.get(row.name, row.name), {row.name: row.value}))
+        for row in transistor.card.entries
+    )
+    inside = replace(
+        transistor, nodes=("cq", "bq", *transistor.nodes[2:4], "tj"), card=replace(transistor.card, entries=rows)
+    )
+    return replace(
+        with_switches(whole, extracted),
+        elements=(*passives, inside),
+        derived=(*whole.derived, Entry("rth_one", values["rth"].value), Entry("cth_one", values["cth"].value)),
+        lines=_network(transistor.nodes, patch, extracted.sign),
+    )
+
+
+def patches(extracted: Extracted, variation: Variation) -> list[Subcircuit]:
+    name, found = extracted.name, []
+    if extracted.values["rth"]:
+        found.append(_patched(extracted, variation, f"{name}_patched", f"{name} for old releases, and for outside=1"))
+    for t in other_temperatures(extracted):
+        title = f"{name} for ngspice 39 and 40 at {t - ZERO_CELSIUS:g} C"
+        found.append(_patched(at_temperature(extracted, t), variation, f"{name}_{temperature_suffix(t)}", title))
+    return found

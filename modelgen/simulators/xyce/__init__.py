@@ -1,0 +1,1 @@
+"""Xyce, run as a program, with its plugins for Verilog-A."""
