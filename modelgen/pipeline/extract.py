@@ -54,6 +54,7 @@ def plan_for(recipe: Recipe, choices: Choices, progress: Progress = silent) -> P
         simulated=recipe.simulated or any("simulated" in d.metadata.get("REMARKS", "").lower() for d in datasets),
         remark=recipe.remark,
         credit=recipe.credit,
+        specified=recipe.specified.given,
         sibling=sibling,
         package=recipe.package,
         turn_on=TurnOn(**recipe.datasheet.model_dump()) if recipe.datasheet else None,

@@ -213,6 +213,19 @@ class Flicker(Table):
     credit: str = ""
 
 
+class Specified(Table):
+    """Figures from a process specification, for one transistor of the first structure."""
+
+    bvcbo: Annotated[Number, Field(ge=1, le=2000)] | None = None
+    bvebo: Annotated[Number, Field(ge=0.5, le=100)] | None = None
+    rth: Annotated[Number, Field(ge=0.1, le=1e6)] | None = None
+    thermal_time: Annotated[Number, Field(ge=1e-11, le=1)] | None = None
+
+    @property
+    def given(self) -> dict[str, float]:
+        return self.model_dump(exclude_none=True)
+
+
 class Statistics(Table):
     dies: PathText | None = None
     sigmas: Positive = 3.0
@@ -238,6 +251,7 @@ class Recipe(Table):
     structure: OneOrMore[Structure] = (Structure(),)
     weights: Annotated[dict[str, NotNegative], AfterValidator(_figures)] = {}
     parameters: Parameters = {}
+    specified: Specified = Specified()
     limits: Limits = Limits({})
     layout: Layout = Layout()
     statistics: Statistics | None = None
