@@ -6,6 +6,7 @@ to publish.
 
 import sys
 import tempfile
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 from modelgen.api import build, load_dataset, write_example
@@ -41,6 +42,13 @@ def rebuild(name: str) -> bool:
     return not problems
 
 
+def in_order(names: list[str]) -> list[str]:
+    """Put each model after the one whose temperature laws it borrows."""
+    siblings = {name: load_recipe(MODELS / name / "recipe.toml").sibling_path for name in names}
+    lenders = {name: [path.parent.name] if path else [] for name, path in siblings.items()}
+    return [name for name in TopologicalSorter(lenders).static_order() if name in names]
+
+
 if __name__ == "__main__":
     names = sys.argv[1:] or sorted(recipe.parent.name for recipe in MODELS.glob("*/recipe.toml"))
-    sys.exit(0 if all(list(map(rebuild, names))) else 1)
+    sys.exit(0 if all(list(map(rebuild, in_order(names)))) else 1)
