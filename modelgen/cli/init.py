@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from modelgen.files import write_files
-    from modelgen.measurements.loading import load_dataset
+    from modelgen.measurements.survey import survey
     from modelgen.recipe.loading import USUAL_NAME
     from modelgen.recipe.starter import starter_recipe
 
@@ -29,17 +29,14 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("a recipe's name must end in .toml", target)
     if target.exists():
         raise InputError("it exists already and is left as it is; delete it, or choose another with --out", target)
-    dataset, problem = None, None
-    try:
-        dataset = load_dataset(folder)
-    except InputError as error:
-        if "[[structure]]" not in error.cause:  # no recipe line would settle it
-            raise
-        problem = error
-    write_files(target.parent, {target.name: starter_recipe(folder, target, dataset, problem)})
-    if problem:
-        print(f"modelgen: {problem}", file=sys.stderr)
-        print(f"Wrote {target}. Settle the above in it, then run: modelgen inspect {shlex.quote(str(target))}")
+    found = survey(folder)
+    write_files(target.parent, {target.name: starter_recipe(folder, target, found)})
+    name = shlex.quote(str(target))
+    if found.dataset is None:
+        print(f"modelgen: {found.questions[-1]}", file=sys.stderr)
+    if found.guesses or found.dataset is None:
+        what = "Check its guesses and settle" if found.guesses else "Settle"
+        print(f"Wrote {target}. {what} the questions in it, then run: modelgen inspect {name}")
     else:
-        print(f"Wrote {target}. Edit it, then run: modelgen build {shlex.quote(str(target))} --out out")
+        print(f"Wrote {target}. Edit it, then run: modelgen build {name} --out out")
     return 0

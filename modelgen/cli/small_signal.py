@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import sys
 from pathlib import Path
 
 QUANTITIES = ("vbe", "vce", "ib", "ic")
@@ -55,14 +56,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from modelgen.errors import InputError
     from modelgen.physics import ZERO_CELSIUS
+    from modelgen.pipeline.reading import read_measurements
     from modelgen.pipeline.small_signal import small_signal, write_small_signal
-    from modelgen.recipe.loading import load_datasets, load_recipe, model_name
+    from modelgen.recipe.loading import load_recipe, model_name
     from modelgen.recipe.names import check_name, name_from
     from modelgen.report.exports.small_signal_tables import median_errors
 
     recipe = load_recipe(arguments.input)
     name = model_name(recipe) if arguments.name is None else check_name(arguments.name)
-    every = load_datasets(recipe)
+    every = read_measurements(recipe, lambda step: print(step, file=sys.stderr))
     datasets = [dataset for dataset in every if any(sweep.s is not None for sweep in dataset.sweeps)]
     if not datasets:
         raise InputError("there are no S-parameters to extract a small-signal circuit from", arguments.input)

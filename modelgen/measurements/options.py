@@ -18,6 +18,7 @@ class ReadOptions:
     name: str | None = None
     polarity: Polarity | None = None
     temperature: float | None = None  # K
+    min_temperature: float | None = None  # K; colder measurements are set aside
     geometry: Geometry | None = None
     copies: int = 1
     probe: ProbeResistance | Literal["short"] | None = None

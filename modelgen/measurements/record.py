@@ -30,6 +30,7 @@ class Record:
     path: Path
     values: dict[str, Floats]  # by the names above, and "temperature"
     source: str = ""
+    file: str = ""  # its name within the folder
     sheet: str = ""
     part: str = ""  # the sheet or test, if the file has several
     forced: frozenset[str] = frozenset()  # empty where the file does not say
@@ -39,6 +40,8 @@ class Record:
     stated_bias: dict[str, float] = field(default_factory=dict)  # from comments and titles
     doubts: list[str] = field(default_factory=list)  # statements of bias that could not be read with certainty
     stated_temperature: str | None = None
+    given_temperature: str | None = None  # by the recipe, for this file
+    from_words: frozenset[str] = frozenset()  # the values that are no columns; their signs may have been left out
     temperature_unit: str = ""  # of the temperature column
     temperature: float = np.nan  # K
     frequency: Floats | None = None

@@ -1,13 +1,16 @@
 """A dataset in figures, as plain data and as text."""
 
+import re
 import textwrap
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
+from modelgen.measurements import hints
 from modelgen.measurements.audit.missing import missing_measurements
-from modelgen.measurements.dataset import Dataset, Finding, Sweep
+from modelgen.measurements.audit.obstacles import obstacles
+from modelgen.measurements.dataset import Dataset, Finding, Kind, Sweep
 from modelgen.measurements.noise import NF50, NFMIN, RN
 from modelgen.physics import Complexes, Floats
 from modelgen.text import celsius, count, printable, short_list
@@ -35,6 +38,7 @@ def describe(dataset: Dataset) -> dict[str, Any]:
         ],
         "dummies": [{"source": d.source, "role": d.role} | _network(d.frequency, d.s) for d in dataset.dummies],
         "findings": [asdict(finding) for finding in dataset.findings],
+        "obstacles": obstacles(dataset),
         "missing": [asdict(missing) for missing in missing_measurements(dataset)],
     }
 
@@ -82,6 +86,10 @@ def _span(values: Floats, scale: float = 1.0) -> str:
     return low if low == high else f"{low} to {high}"
 
 
+def _kind(sweep: Sweep) -> str:
+    return "forward input (Ib only)" if sweep.kind is Kind.GUMMEL and np.isnan(sweep.ic).all() else sweep.kind.value
+
+
 def sweep_table(dataset: Dataset) -> list[str]:
     rows = [("File", "Kind", "Base", "°C", "Points", "Vbe (V)", "Vce (V)", "Max Ic (mA)", "GHz")]
     for sweep in (*dataset.sweeps, *dataset.noise):
@@ -89,7 +97,7 @@ def sweep_table(dataset: Dataset) -> list[str]:
         peak = f"{1e3 * ic[np.abs(ic).argmax()]:.3g}" if len(ic) else "-"
         band = "" if sweep.frequency is None else _span(sweep.frequency, 1e9)
         heat = celsius(sweep.temperature).split()[0]
-        labels = (printable(sweep.source), sweep.kind.value, sweep.drive.value.split()[-1], heat, str(len(sweep)))
+        labels = (printable(sweep.source), _kind(sweep), sweep.drive.value.split()[-1], heat, str(len(sweep)))
         rows.append((*labels, _span(sweep.vbe), _span(sweep.vce), peak, band))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows] if dataset.sweeps else []
@@ -104,12 +112,36 @@ def sweep_table(dataset: Dataset) -> list[str]:
 
 def finding_lines(findings: tuple[Finding, ...], action: str) -> list[str]:
     """Return one line per distinct message. Files that are passed over are all named."""
-    sources: dict[str, list[str]] = {}
+    alike: dict[str, list[Finding]] = {}
     for finding in findings:
         if finding.action == action:
-            sources.setdefault(finding.message, []).append(finding.source)
+            alike.setdefault(hints.without_hints(finding.message), []).append(finding)
     join = ", ".join if action == "passed over" else short_list
-    return [printable(f"{join(names)}: {message}") for message, names in sources.items()]
+    return [printable(f"{join([f.source for f in same])}: {same[0].message}") for same in alike.values()]
+
+
+def wrapped(entry: str, indent: str = "  ", width: int = WIDTH) -> list[str]:
+    """Wrap a message. A recipe line within it stays whole, so that it can be pasted."""
+    whole = re.sub(r"`\w+ = [^`]*`", lambda match: match[0].replace(" ", "\0"), entry)
+    lines = textwrap.wrap(
+        whole,
+        width,
+        initial_indent=indent,
+        subsequent_indent=indent + "    ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    return [line.replace("\0", " ") for line in lines]
+
+
+def changed_numbers(dataset: Dataset) -> list[str]:
+    """Return, for the console of a command that uses the data, each guess, correction and loss."""
+    routine = [finding for finding in dataset.findings if finding.code == "noise-floor"]
+    rest = tuple(finding for finding in dataset.findings if finding.code != "noise-floor")
+    entries = [f"{a}: {line}" for a in ("assumed", "corrected", "set aside") for line in finding_lines(rest, a)]
+    if routine:
+        entries.append(f"set aside: {short_list(printable(f.source) for f in routine)}: currents in the noise floor")
+    return [line for entry in entries for line in wrapped(entry)]
 
 
 def format_summary(dataset: Dataset) -> str:
@@ -122,15 +154,7 @@ def format_summary(dataset: Dataset) -> str:
         for action in ("set aside", "corrected", "assumed", "noted", "passed over")
     }
     sections["Not measured"] = [f"{m.measurement}. It determines {m.determines}" for m in missing_measurements(dataset)]
+    sections["No model can be built yet"] = list(map(printable, obstacles(dataset)))
     for title, entries in sections.items():
-        lines += ["", title] if entries else []
-        for entry in entries:
-            lines += textwrap.wrap(
-                entry,
-                WIDTH,
-                initial_indent="  ",
-                subsequent_indent="      ",
-                break_long_words=False,
-                break_on_hyphens=False,
-            )
+        lines += ["", title, *(line for entry in entries for line in wrapped(entry))] if entries else []
     return "\n".join(lines)

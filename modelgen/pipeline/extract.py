@@ -12,14 +12,14 @@ from modelgen.extraction.request import Constraint, Flicker, Request
 from modelgen.extraction.stated_values import with_stated_values
 from modelgen.families.registry import FAMILIES, default_names
 from modelgen.pipeline.choices import Choices, Progress, Span, check_output, silent
+from modelgen.pipeline.reading import read_for_model
 from modelgen.pipeline.statistics import recipe_statistics, with_statistics
 from modelgen.pipeline.workers import run_tasks
-from modelgen.recipe.loading import load_datasets, load_recipe, model_name
+from modelgen.recipe.loading import load_recipe, model_name
 from modelgen.recipe.schema import Bounds, Recipe, Setting
 from modelgen.release.output import write_step
 from modelgen.stored.parameter_file import format_parameters, read_parameters
 from modelgen.stored.parameter_set import ParameterSet
-from modelgen.text import count
 
 
 def _constraint(setting: Setting) -> Constraint:
@@ -31,14 +31,7 @@ def _constraint(setting: Setting) -> Constraint:
 def plan_for(recipe: Recipe, choices: Choices, progress: Progress = silent) -> Plan:
     """Read the measurements and run the direct steps."""
     sibling = read_parameters(recipe.sibling_path) if recipe.sibling_path else None
-    progress("Reading the measurements")
-    datasets = tuple(load_datasets(recipe))
-    for action in ("set aside", "corrected", "assumed"):
-        if found := sum(finding.action == action for dataset in datasets for finding in dataset.findings):
-            progress(f"  {action}: {count(found, 'finding')}, which `modelgen inspect` and the report list")
-    if clashes := [finding for d in datasets for finding in d.findings if finding.code == "disagreement"]:
-        progress(f"  warning: {clashes[0].source}: {clashes[0].message}")
-        progress("  If the subfolders hold separate devices, give one of them, or use `modelgen batch`")
+    datasets = tuple(read_for_model(recipe, progress))
     wanted = choices.models or recipe.models or default_names()
     request = Request(
         name=choices.name or model_name(recipe),

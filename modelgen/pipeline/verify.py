@@ -11,7 +11,8 @@ from modelgen.measurements.dataset import Dataset
 from modelgen.physics import from_room
 from modelgen.pipeline.choices import Choices, Progress, Span, check_output, silent
 from modelgen.pipeline.generated_files import GeneratedFiles, wants_xyce, xyce_library
-from modelgen.recipe.loading import load_datasets, load_recipe
+from modelgen.pipeline.reading import read_measurements
+from modelgen.recipe.loading import load_recipe
 from modelgen.recipe.schema import Recipe
 from modelgen.release.output import write_step
 from modelgen.report.exports.junit import junit_xml
@@ -69,8 +70,7 @@ def verify(
     built = _build_of(device, progress)
     scratch = tempfile.TemporaryDirectory(prefix="modelgen-")  # holds what is compiled, until this call ends
     bench, second = _benches(device, built, simulator, Path(scratch.name))
-    progress("Reading the measurements")
-    datasets = [replace(dataset, copies=copies or dataset.copies) for dataset in load_datasets(recipe)]
+    datasets = [replace(dataset, copies=copies or dataset.copies) for dataset in read_measurements(recipe, progress)]
     common_range = choices.bias_range(recipe, datasets, progress, built.bias_range if built else None)
 
     fixture = GeneratedFiles(built, Path(library).absolute().parent.parent, Path()).fixture if built else None

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -82,7 +83,7 @@ def model_name(recipe: Recipe) -> str:
     return name_from(recipe.folder.name if len(recipe.structure) > 1 else data.stem if data.is_file() else data.name)
 
 
-def load_datasets(recipe: Recipe) -> list[Dataset]:
+def load_datasets(recipe: Recipe, progress: Callable[[str], None] | None = None) -> list[Dataset]:
     """Read each structure's measurements. The datasets have distinct names. A second die joins its twin's."""
     from modelgen.measurements.loading import load_dataset  # loads scikit-rf, which checking a recipe does not need
 
@@ -93,7 +94,7 @@ def load_datasets(recipe: Recipe) -> list[Dataset]:
             if not path.exists():
                 remedy = f"; set {DATA_ROOT_VARIABLE} to where the measurements are" if recipe.data_root else ""
                 raise InputError(f"the data {path} does not exist{remedy}", recipe.path)
-        dataset = load_dataset(paths, recipe.read_options(structure))
+        dataset = load_dataset(paths, recipe.read_options(structure), progress)
         taken = {other.name for other in datasets}
         if structure.name in taken:
             raise InputError(f"two structures are named {structure.name!r}", recipe.path)

@@ -5,9 +5,11 @@ from typing import Any, Literal
 
 from pydantic import field_validator
 
-from modelgen.measurements.readers.bias_text import compile_pattern
-from modelgen.measurements.readers.quantities import parse_heading
-from modelgen.recipe.values import AnyNumberOf, BadValue, Count, PathText, Table
+from modelgen.measurements.dataset import Polarity
+from modelgen.measurements.readers.bias_text import compile_pattern, read_statements, read_steps
+from modelgen.measurements.readers.quantities import RUN, parse_formula, parse_heading
+from modelgen.physics import ZERO_CELSIUS
+from modelgen.recipe.values import AnyCase, AnyNumberOf, BadValue, Celsius, Count, PathText, Table
 
 
 class ReadingKeys(Table):
@@ -18,6 +20,8 @@ class ReadingKeys(Table):
     conditions: dict[str, str] = {}
     sheet: AnyNumberOf[str] = ()
     block: AnyNumberOf[Count | str] = ()
+    min_temperature: Celsius | None = None
+    polarity: AnyCase[Polarity] | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
 
@@ -36,15 +40,36 @@ class ReadingKeys(Table):
         compile_pattern(pattern)
         return pattern
 
+    @field_validator("conditions")
+    @classmethod
+    def _readable_conditions(cls, conditions: dict[str, str]) -> dict[str, str]:
+        for pattern, text in conditions.items():
+            said = read_statements([text])
+            if said.doubts or not (said.bias or said.temperature or read_steps(text)):
+                cause = said.doubts[0] if said.doubts else f"{text!r} states nothing"
+                raise BadValue((pattern,), f'{cause}; write it like "Vce = 1.2 V, Ib = 10 uA, T = 85 C"')
+        return conditions
+
+    @field_validator("columns", mode="before")
+    @classmethod
+    def _list_by_position(cls, columns: Any) -> Any:
+        return {f"#{n}": ours for n, ours in enumerate(columns, 1)} if isinstance(columns, list) else columns
+
     @field_validator("columns")
     @classmethod
     def _known_quantities(cls, columns: dict[str, str]) -> dict[str, str]:
         for theirs, ours in columns.items():
-            if ours != "ignore" and parse_heading(ours.partition("@")[0]) is None:
-                raise BadValue((theirs,), f'{ours!r} is not a quantity such as "Vbe" or "Ic [mA]", nor "ignore"')
+            if ours != "ignore" and not (parse_formula(ours) or parse_heading(RUN.sub("", ours.partition("@")[0], 1))):
+                raise BadValue(
+                    (theirs,), f'{ours!r} is not a quantity such as "Vbe", "Ic [mA]" or "Ic = x / 100", nor "ignore"'
+                )
         return columns
 
     @property
     def reading_options(self) -> dict[str, Any]:
-        """The keys that `ReadOptions` takes as they are."""
-        return {name: getattr(self, name) for name in ReadingKeys.model_fields if name != "bias_table"}
+        """These keys as `ReadOptions` takes them."""
+        options = {
+            name: getattr(self, name) for name in ReadingKeys.model_fields if name not in ("bias_table", "polarity")
+        }
+        coldest = None if self.min_temperature is None else self.min_temperature + ZERO_CELSIUS
+        return options | {"min_temperature": coldest}

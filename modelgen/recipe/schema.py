@@ -305,7 +305,7 @@ class Recipe(Table):
         dummies: dict[Role, Path] = {role: self._beside(structure, name) for role, name in structure.dummies if name}  # type: ignore[misc]
         return ReadOptions(
             name=structure.name,
-            polarity=self.polarity,
+            polarity=structure.polarity or self.polarity,
             temperature=None if structure.temperature is None else round(structure.temperature + ZERO_CELSIUS, 6),
             geometry=structure.geometry,
             copies=structure.copies,

@@ -1,33 +1,33 @@
 """The commented recipe that `modelgen init` writes."""
 
-import json
 import os
-import textwrap
 from pathlib import Path
 
 import numpy as np
 
-from modelgen.errors import InputError
 from modelgen.families.registry import default_names
+from modelgen.measurements import hints
 from modelgen.measurements.audit.missing import missing_measurements
 from modelgen.measurements.dataset import Dataset, Kind
-from modelgen.measurements.summary import finding_lines, sweep_table
+from modelgen.measurements.summary import finding_lines, sweep_table, wrapped
+from modelgen.measurements.survey import Survey
 from modelgen.physics import ZERO_CELSIUS
 from modelgen.recipe.names import name_from
 from modelgen.recipe.schema import FORMAT_VERSION
 from modelgen.text import printable
 
 
-def starter_recipe(folder: Path, target: Path, dataset: Dataset | None, problem: InputError | None = None) -> str:
-    """Return a recipe that reads `folder` just as no recipe would; every choice in it is a comment to take up."""
+def starter_recipe(folder: Path, target: Path, found: Survey) -> str:
+    """Return a recipe for `folder`. Only the guesses without which files would not be read are set in it."""
+    dataset = found.dataset
     data = Path(os.path.relpath(folder.resolve(), target.resolve().parent)).as_posix()
     lines = ["# A modelgen recipe. Remove the # before a key to set it. Units are SI, temperatures in Celsius."]
-    lines += _found(dataset) if dataset else ["#", *_comment(f"To settle first: {problem}")]
+    lines += _found(dataset) if dataset else []
     lines += [
         "",
         f"format_version = {FORMAT_VERSION}",
-        f"name = {_quoted(name_from(folder.resolve().name))}",
-        f"# models = [{', '.join(map(_quoted, default_names()))}]",
+        f"name = {hints.toml(name_from(folder.resolve().name))}",
+        f"# models = [{', '.join(map(hints.toml, default_names()))}]",
         '# material = "sige"  # si, sige, gaas or inp; without it, inferred from the data',
         f'# polarity = "{dataset.polarity if dataset else "npn"}"',
         "",
@@ -36,12 +36,13 @@ def starter_recipe(folder: Path, target: Path, dataset: Dataset | None, problem:
         *_measured_ranges(dataset),
         "",
         "[[structure]]",
-        f"data = {_quoted(data)}",
+        f"data = {hints.toml(data)}",
         "# nx = 1  # emitter fingers",
         "# le = 10e-6  # emitter length",
         "# we = 1e-6  # emitter width",
         "# copies = 1  # transistors in parallel",
-        *_reading(dataset),
+        *_settled(found),
+        *(line for line in _reading(dataset) if line.split()[1] not in {**found.guesses, **found.examples}),
         "",
         "[parameters.vbic]",
         "# re = 2.5  # fixed",
@@ -57,19 +58,27 @@ def starter_recipe(folder: Path, target: Path, dataset: Dataset | None, problem:
     return "\n".join(lines) + "\n"
 
 
-def _quoted(text: str) -> str:
-    return json.dumps(text.encode(errors="replace").decode(), ensure_ascii=False).replace("\x7f", "\\u007f")
-
-
 def _comment(text: str) -> list[str]:
-    wrapped = (textwrap.wrap(printable(line), 114, subsequent_indent="    ") for line in text.split("\n"))
-    return [f"#   {line}" for part in wrapped for line in part]
+    return [f"# {line}" for part in text.split("\n") for line in wrapped(printable(part), width=118)]
+
+
+def _settled(found: Survey) -> list[str]:
+    """Return the guesses as keys, and each open question as a comment above the line that would answer it."""
+    lines = []
+    if found.guesses:
+        lines += ["", "# Guessed, so check it:", *(line for reason in found.reasons for line in _comment(reason))]
+        lines += hints.lines(found.guesses)
+    if found.questions:
+        lines += ["", "# Open questions:", *(line for question in found.questions for line in _comment(question))]
+        lines += ["# The answers go here, in place of these examples:"] * bool(found.examples)
+        lines += [f"# {line}" for line in hints.lines(found.examples)]
+    return [*lines, ""] if lines else []
 
 
 def _found(dataset: Dataset) -> list[str]:
     lines = ["#", "# Found", *(f"#   {line}" for line in sweep_table(dataset))]
     routine = ("noise-floor", "temperature-unit")
-    findings = tuple(finding for finding in dataset.findings if finding.code not in routine)
+    findings = tuple(f for f in dataset.findings if f.code not in routine and not hints.examples_in(f.message))
     sections = {action.capitalize(): finding_lines(findings, action) for action in ("set aside", "assumed")}
     sections["Not measured"] = [missing.measurement for missing in missing_measurements(dataset)]
     for title, entries in sections.items():
@@ -104,9 +113,10 @@ def _reading(dataset: Dataset | None) -> list[str]:
         *lines,
         '# exclude = ["*_old.*"]',
         '# deembedding = "auto"  # none, open, open-short, pad-open-short or line',
-        f"# dummies = {{ {', '.join(f'{role} = {_quoted(source)}' for role, source in named.items())} }}",
+        f"# dummies = {{ {', '.join(f'{role} = {hints.toml(source)}' for role, source in named.items())} }}",
         '# bias_pattern = "*_{vce}V_{ic:mA}mA"  # bias from file names',
         '# columns = { "I2" = "Ic [mA]" }  # headings that modelgen does not know',
+        '# conditions = { "gummel*" = "Vce = 1 V, T = 85 C" }  # what files do not say',
         '# encoding = "cp1252"',
         '# decimal = ","',
     ]

@@ -1,50 +1,18 @@
-"""Faults of DC sweeps: compliance, the noise floor, jumps, lost signs and reversed base current."""
+"""Faults of DC sweeps: the noise floor, jumps, lost signs and reversed base current."""
 
 import numpy as np
 
 from modelgen.measurements.dataset import Drive, Finding, Kind, Sweep
-from modelgen.measurements.record import Record, groups
+from modelgen.measurements.record import groups
 from modelgen.physics import Floats, Indices, Mask, thermal_voltage
 from modelgen.text import count
 
-AT_LIMIT = 0.995
 OPEN_BASE = 1e-7  # A; under this, leakage and not the source sets the base
 NOISE_MARGIN = 10.0
 PLATEAU_MARGIN = 5.0
 HIGHEST_FLOOR = 1e-5  # A
 SMALLEST_CURRENT = 1e-15
 DISAGREEMENT = 1.2
-
-
-def drop_compliance(record: Record, drive: Drive, findings: list[Finding]) -> Record:
-    """Remove the points where a source was limiting: the bias on file is not the bias applied."""
-    limits = {name: limit for name, limit in record.limits.items() if name not in record.forced}
-    if not record.limits and record.frequency is None:
-        limits = _apparent_limits(record, drive)
-    clipped = np.zeros(len(record), dtype=bool)
-    for name, limit in limits.items():
-        column = record.get("vbe" if name == "vb" and name not in record.values else name)
-        hit = np.abs(column) > AT_LIMIT * limit
-        if hit.any():
-            unit = "V" if name[0] == "v" else "A"
-            message = f"{count(int(hit.sum()), 'point')} at the {limit:g} {unit} compliance of {name.capitalize()}"
-            findings.append(Finding(record.source, "compliance", "set aside", message))
-            clipped |= hit
-    return record.select(~clipped) if clipped.any() else record
-
-
-def _apparent_limits(record: Record, drive: Drive) -> dict[str, float]:
-    """Find a round ceiling that a reading keeps to while the base drive changes."""
-    setting = record.get("vbe" if drive is Drive.VBE else "ib")
-    limits = {}
-    for name in ("ic", "ie", "ib" if drive is Drive.VBE else "vbe"):
-        size = np.nan_to_num(np.abs(record.get(name)))
-        top = float(size.max(initial=0.0))
-        level = float(f"{2 * top:.2g}") / 2 if abs(float(f"{top:.2g}") - top) > 1e-3 * top else float(f"{top:.2g}")
-        flat = np.abs(size - level) < (3e-4 if name == "vbe" else 1e-3) * level
-        if flat.sum() >= 3 and top < 1.002 * level and np.ptp(setting[flat]) > 0.005 * np.abs(setting[flat]).max():
-            limits[name] = level
-    return limits
 
 
 def noise_level(current: Floats, curve: Indices) -> float:
@@ -178,6 +146,6 @@ def note_disagreements(sweeps: list[Sweep], findings: list[Finding]) -> None:
         if len(found) >= 3 and abs(np.log(ratio := float(np.median(found)))) > np.log(DISAGREEMENT):
             message = (
                 f"Ic is {ratio:.3g} times that of {source} at the same bias: another device, temperature or unit? "
-                "Both are used; `exclude` under [[structure]] leaves one out"
+                "Both are used; under [[structure]], `exclude` leaves a file out and `sheet` picks a sheet"
             )
             findings.append(Finding(other, "disagreement", "noted", message))

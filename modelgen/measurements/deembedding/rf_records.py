@@ -59,10 +59,11 @@ def remove_fixtures(
         if used:
             findings.append(Finding(", ".join(used), "deembedding", "corrected", f"raw S is de-embedded: {method}"))
     for role, found in candidates.items():
-        hint = '; `deembedding = "line"` under [[structure]] uses it' if role == "line" else ""
+        hint = "; the recipe's key `deembedding` can use it" if role == "line" else ""
+        message = f"a two-port without bias, taken for a dummy: this {role} is not used{hint}"
         for record in found:
             if record.source not in used:
-                findings.append(Finding(record.source, "dummy", "passed over", f"this {role} is not used{hint}"))
+                findings.append(Finding(record.source, "dummy", "passed over", message))
     return _without_duplicates(kept, findings), list(used.values())
 
 

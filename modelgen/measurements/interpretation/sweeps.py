@@ -6,9 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from modelgen.measurements.audit import dc as dc_audit
+from modelgen.measurements.audit.compliance import drop_compliance
 from modelgen.measurements.dataset import CapacitanceSweep, Drive, Finding, Kind, Sweep
 from modelgen.measurements.interpretation.bias import drive_of
 from modelgen.measurements.interpretation.curves import STEADY, bias_families, classify_dc, classify_s, find_curves
+from modelgen.measurements.interpretation.dense import capped, thinned_trace
 from modelgen.measurements.record import Record, groups
 from modelgen.physics import Floats, Indices
 from modelgen.text import count, short_list
@@ -88,9 +90,10 @@ def s_sweeps(record: Record) -> list[Sweep]:
 
 
 def dc_sweeps(record: Record, findings: list[Finding]) -> list[Sweep]:
+    record = thinned_trace(record, findings)
     drive = drive_of(record)
     record = replace(record, curve=find_curves(record, drive))
-    record = dc_audit.drop_compliance(_without_return_legs(record, drive, findings), drive, findings)
+    record = drop_compliance(_without_return_legs(record, drive, findings), drive, findings)
     assert record.curve is not None
     sweeps = []
     for kind, points in classify_dc(record, drive, record.curve).items():
@@ -104,7 +107,7 @@ def dc_sweeps(record: Record, findings: list[Finding]) -> list[Sweep]:
             # Where the base followed a swept collector, each point lies on an output curve of its own.
             apart = (np.diff(sweep.curve) != 0) | (np.abs(np.diff(sweep.vbe)) > 2 * STEADY)
             sweep = replace(sweep, curve=np.concatenate([[0], np.cumsum(apart)]))
-        sweeps.append(sweep)
+        sweeps.append(capped(sweep, findings))
     return sweeps
 
 

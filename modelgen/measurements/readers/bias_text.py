@@ -39,7 +39,14 @@ IN_NAME = re.compile(
 UNNAMED = re.compile(rf"(?<![a-z\d.,]){NAMED_VALUE}", re.I)
 FIELD = re.compile(r"\{([^{}]*)\}")
 FIELD_VALUE = r"((?:m|n|-|\+)?\d+(?:[.,pv]\d+)?(?:e-\d+)?)"
-LARGEST = {"vbe": 20.0, "vb": 20.0, "ib": 0.5, "ic": 10.0, "ie": 10.0, "is": 10.0}
+LARGEST = {"vbe": 20.0, "vb": 20.0, "ib": 0.05, "ic": 1.0, "ie": 1.0, "is": 1.0}  # without a unit; others 200
+LARGEST_WITH_UNIT = 1e4  # volts or amperes
+STEPS = re.compile(
+    rf"(?<![a-z])(?P<name>i_?b|v_?be?)[ _=:]*(?P<first>{NUMBER}) ?(?P<first_unit>[munp]?[av]?)"
+    rf"[ _]?(?:to|\.\.\.?|…)[ _]?"
+    rf"(?P<last>{NUMBER}) ?(?P<unit>[munp]?[av])(?![a-z])",
+    re.I,
+)
 
 
 @dataclass
@@ -58,7 +65,10 @@ class Statement:
     def add(self, quantity: Quantity, value: float, text: str) -> None:
         value *= quantity.scale
         bare_current = quantity.name[0] == "i" and not quantity.unit
-        if abs(value) > LARGEST.get(quantity.name, 200.0) or (bare_current and abs(value) >= 1):
+        largest = (
+            LARGEST_WITH_UNIT if quantity.unit and quantity.name[:2] != "vb" else LARGEST.get(quantity.name, 200.0)
+        )
+        if abs(value) >= (1.0 if bare_current else largest):
             self.doubts.append(f"{text.strip()!r} is too large for {'volts' if quantity.name[0] == 'v' else 'amperes'}")
         else:
             self.bias.setdefault(quantity.name, value + 0.0)
@@ -72,7 +82,7 @@ def read_statements(lines: Iterable[str]) -> Statement:
         if stated.temperature is None and (match := TEMPERATURE.search(line)):
             unit = re.search("kelvin|celsius|[ckf]$", (match["after"] or match["before"] or "").lower())
             stated.temperature = f"{match['value'].rstrip(',')} {unit[0][0].upper() if unit else ''}".strip()
-        for match in ASSIGNMENT.finditer(line):
+        for match in ASSIGNMENT.finditer(STEPS.sub(" ", line)):
             try:
                 quantity = parse_heading(match["name"])
                 if quantity is None or quantity.name[0] not in "vi":
@@ -88,7 +98,7 @@ def read_statements(lines: Iterable[str]) -> Statement:
 
 def read_name(name: str) -> Statement:
     """Read `vbe0p85_vce1p2`, `vbem0p3`, `VCE_1.3V`, `ib20uA`, or a vendor's `2V5_10mA`."""
-    stated, name = Statement(), plain(name)
+    stated, name = Statement(), STEPS.sub("_", plain(name))
     matches = list(IN_NAME.finditer(name))
     if len(matches) > 1 and all(match["sign"] == "-" for match in matches):
         return Statement(doubts=[f"each '-' in {name!r} may be a sign or a separator"])
@@ -103,6 +113,22 @@ def read_name(name: str) -> Statement:
             _add_named(stated, "vce", 1, volts[0])
             _add_named(stated, "ic", 1, amperes[0])
     return stated
+
+
+def read_steps(text: str) -> tuple[str, float, float] | None:
+    """Read `Ib = 1 uA to 8 uA` or `Ib1to8uA`: the base's source, and its value on the first and the last curve."""
+    match = STEPS.search(plain(text))
+    found = parse_name(match["name"]) if match else None
+    if match is None or found is None:
+        return None
+    try:
+        first, last = (
+            float(match[end].replace(",", ".")) * with_unit(found[0], 1, unit).scale
+            for end, unit in (("first", match["first_unit"] or match["unit"]), ("last", match["unit"]))
+        )
+    except UnknownUnit:
+        return None
+    return found[0], first, last
 
 
 def _add_named(stated: Statement, name: str, sign: int, match: re.Match[str]) -> None:

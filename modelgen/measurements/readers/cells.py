@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from modelgen.errors import InputError
+from modelgen.measurements import hints
 from modelgen.measurements.readers.quantities import Quantity, UnknownUnit, plain, unit_scale
 
 Cell = str | float  # a workbook's numbers are never turned into text
@@ -15,6 +16,7 @@ Row = tuple[int, list[Cell]]  # its line, and its cells
 SPACES = " "
 DELIMITERS = (";", "\t", ",", "|", SPACES)
 MISSING = {"", "-", "--", "---", "nan", "na", "n/a", "n.a.", "null", "none", "inf", "-inf", "overflow", "ovfl"}
+MISSING |= {"-nan", "+inf"}
 OVERFLOW = 1e20  # analysers write 9.91e37, 7e22 or 2e101 for a reading that failed
 CELL = re.compile(
     r"([-+]?) ?(\d[\d.,' ’]*?|[.,]\d+)((?:[ed]|[x×*·] ?10\^?)[-+]?\d{1,3})? ?([^\W\d_]{0,6})", re.I | re.A
@@ -43,7 +45,9 @@ def split_rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
                 raise InputError(f"cannot split this line: {error}", path, number) from None
         else:
             cells = line.split(delimiter)
-        row: list[Cell] = [cell.strip().removeprefix("=").strip("\"'").strip() for cell in cells]
+        row: list[Cell] = [cell.strip().removeprefix("=").strip('"').strip() for cell in cells]
+        if "'" in line:  # quotes come in pairs, or lead a spreadsheet's text; one at the end is a prime, as in VAR1'
+            row = [str(cell).strip("'").strip() if str(cell)[:1] == "'" else cell for cell in row]
         if any(row):
             yield number, row
 
@@ -54,6 +58,10 @@ def is_number(cell: Cell) -> bool:
 
 def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and (cell.lower() in MISSING or re.fullmatch(r"#[A-Z/0]+[!?]?", cell) is not None)
+
+
+def is_comment(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.startswith(("#", "!", "%", "//", "*")) and not is_missing(cell)
 
 
 def _signed(cell: str) -> str:
@@ -95,7 +103,7 @@ class Numbers:
         if not abs(value) < OVERFLOW:
             return math.nan
         if not unit or quantity.name == "temperature":
-            return value * quantity.scale
+            return (value + quantity.offset) * quantity.scale
         try:
             return value * math.copysign(unit_scale(unit, quantity.name), quantity.scale)
         except UnknownUnit:
@@ -125,7 +133,7 @@ def read_cell(numbers: Numbers, cell: Cell, quantity: Quantity, path: Path, line
     try:
         return numbers.read(cell, quantity)
     except AmbiguousMark:
-        remedy = 'Put `decimal = ","` or `decimal = "."` under [[structure]]'
-        raise InputError(f"the mark in {cell!r} may be a decimal or a thousands mark. {remedy}", path, line) from None
+        cause = f"the mark in {cell!r} may be a decimal or a thousands mark"
+        raise InputError(f"{cause}. {hints.guess(decimal=',' if ',' in str(cell) else '.')}", path, line) from None
     except ValueError:
         raise InputError(f"{str(cell)[:40]!r} is not a value of {quantity.name.capitalize()}", path, line) from None

@@ -1,21 +1,24 @@
 """Find the files under a folder and hand each to its reader."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fnmatch import fnmatch
 from pathlib import Path
 
 from modelgen.errors import InputError
+from modelgen.measurements import hints
 from modelgen.measurements.dataset import Finding
 from modelgen.measurements.interpretation.stated_bias import complete_bias
 from modelgen.measurements.options import ReadOptions
 from modelgen.measurements.readers.bias_table import BiasTable
 from modelgen.measurements.readers.formats import BiasTableFile, read_file, read_named_bias_table
+from modelgen.measurements.readers.settling import for_all, whole_guess
 from modelgen.measurements.record import MAX_DC_POINTS, MAX_FILES, MAX_MATRICES, Record, UnrelatedFile
-from modelgen.text import count
+from modelgen.text import count, printable, short_list
 
 OUTPUT_MARKS = ("parameters.json", "verification.json", "manifest.xml", "small_signal.json", "batch.json")
+SLOW_BYTES = 4 * 2**20  # a file that takes seconds to read
 
 
 def list_files(roots: Sequence[Path], exclude: Sequence[str], findings: list[Finding]) -> list[tuple[Path, str]]:
@@ -73,16 +76,31 @@ def _is_exported(path: Path) -> bool:
     return lookalike and path.with_name("small_signal.json").is_file()
 
 
-def read_records(files: list[tuple[Path, str]], options: ReadOptions, findings: list[Finding]) -> list[Record]:
+def read_records(
+    files: list[tuple[Path, str]],
+    options: ReadOptions,
+    findings: list[Finding],
+    progress: Callable[[str], None] | None = None,
+) -> list[Record]:
     """Read each file, and give its records the bias that is stated outside their columns."""
     named: list[tuple[Record, str]] = []
     table: BiasTable = {}
     points = matrices = 0
+    ambiguous: list[InputError] = []
+    guesses: dict[str, hints.Settings] = {}
     for path, source in files:
         if options.bias_table and path.resolve() == options.bias_table.resolve():
             continue
+        if progress and (size := path.stat().st_size) > SLOW_BYTES:
+            progress(f"  reading {printable(source)}, {size / 2**20:.0f} MB")
         try:
-            found = read_file(path, options)
+            found = read_file(path, options, source)
+        except InputError as error:
+            if not (guess := whole_guess(error.cause, path, source, options)):
+                raise
+            ambiguous.append(error)
+            guesses[source] = guess
+            continue
         except BiasTableFile as listing:
             folder = source.lower().rpartition("/")[0]
             table |= {f"{folder}/{name}".lstrip("/"): stated for name, stated in listing.table.items()}
@@ -91,9 +109,14 @@ def read_records(files: list[tuple[Path, str]], options: ReadOptions, findings: 
             )
             continue
         except UnrelatedFile as reason:
-            findings.append(Finding(source, "unrelated", "passed over", str(reason)))
+            message = str(reason)
+            if hints.guesses_in(message):
+                message = hints.without_hints(message)
+                guesses |= {source: guess} if (guess := whole_guess(str(reason), path, source, options)) else {}
+            findings.append(Finding(source, "unrelated", "passed over", message))
             continue
         for record in found:
+            record.file = source
             record.source = f"{source} ({record.part})" if record.part else source
             findings.extend(replace(finding, source=record.source) for finding in record.findings)
             if record.frequency is None:
@@ -104,9 +127,14 @@ def read_records(files: list[tuple[Path, str]], options: ReadOptions, findings: 
             limits = f"{MAX_DC_POINTS:,} DC points or {MAX_MATRICES:,} S-matrices"
             raise InputError(f"with this file the structure is over the limit of {limits}", path)
         named += [(record, source) for record in found if len(record)]
+    if guesses:
+        hint = hints.guess(**for_all(list(guesses.values()), [source for _, source in files]))
+        if ambiguous:
+            first, others = ambiguous[0], f"; {count(len(guesses) - 1, 'more file')} in doubt" * (len(guesses) > 1)
+            raise InputError(f"{hints.without_hints(first.cause)}{others}. {hint}", first.path, first.line)
+        findings.append(Finding(short_list(guesses), "unread-table", "set aside", f"probably measurements. {hint}"))
     if options.bias_table:
         table = read_named_bias_table(options.bias_table, options)
     for record, source in named:
-        if not record.bias_is_nominal:
-            complete_bias(record, source, table, options.bias_pattern, findings)
+        complete_bias(record, source, table, options, findings)
     return [record for record, _ in named]

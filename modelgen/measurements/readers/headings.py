@@ -1,22 +1,36 @@
 """Read a table's heading row: what each column holds, and which curve it belongs to."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from fnmatch import fnmatch
+from functools import cached_property
 from pathlib import Path
 
 from modelgen.errors import InputError
-from modelgen.measurements.interpretation.temperature import to_kelvin
+from modelgen.measurements import hints
+from modelgen.measurements.interpretation.temperature_names import to_kelvin
 from modelgen.measurements.options import ReadOptions
 from modelgen.measurements.readers.bias_text import ASSIGNMENT, IN_NAME, Bias, read_name, read_statements
 from modelgen.measurements.readers.cells import Cell, is_number
-from modelgen.measurements.readers.quantities import Quantity, UnknownUnit, parse_heading, plain, with_unit
+from modelgen.measurements.readers.quantities import (
+    RUN,
+    Quantity,
+    UnknownUnit,
+    parse_formula,
+    parse_heading,
+    parse_name,
+    plain,
+    with_unit,
+)
+from modelgen.measurements.readers.simulator_names import SWEEP, translate
 from modelgen.measurements.record import CAPACITANCES
 
-RUN = re.compile(r"\s*(?:\((\d{1,4})\)|\[(\d{1,4})\]|[_.#\s](\d{1,4})(?=$|\s*[\[(]))")
 ANY_VOLTAGE = re.compile(r"(?i)(?:v|u|vj|vbias|bias|voltage|dcv(?:_ab)?)(?![a-z_])")
 HEAT = re.compile(r"(?i)(?<![a-z0-9.=])(?:t(?:emp)? ?= ?|t)?([-m]?\d{1,3}(?:\.\d+)?) ?(?:°|deg)?([ck])(?![a-z0-9])")
+POSITION = re.compile(r"#?([1-9][0-9]{0,4})")
 JUNCTION_VOLTAGE = "vj"  # a CV table's one voltage, for whichever junction each capacitance column names
+SWEPT_VOLTAGE = "vx"  # a simulator's swept source, on whichever terminal the rest of the table leaves open
+SI_UNITS = {"v": "V", "i": "A", "c": "F", "t": "C"}
 
 
 @dataclass(frozen=True)
@@ -26,6 +40,9 @@ class Column:
     quantity: Quantity
     run: int | None = None  # Keithley's CollectorI(2)
     bias: Bias = field(default_factory=dict)  # what the heading says is held along this column
+    device: str = ""
+    implied: bool = False  # the heading gives only the bias, and not what was read
+    simulated: bool = False
 
 
 @dataclass(frozen=True)
@@ -34,27 +51,68 @@ class Headings:
 
     path: Path
     options: ReadOptions
+    source: str = ""  # the file's name within the folder
+    in_si: bool = False  # the format has no other units
+
+    def key(self, heading: str) -> str:
+        """Return the key of `columns` that means this heading in this file alone."""
+        return f"{self.source or self.path.name}:{heading}"
+
+    @cached_property
+    def _renames(self) -> dict[str, str]:
+        """This file's entries of `columns`. One for its very name prevails, then one for a pattern."""
+        source, ranked = self.source or self.path.name, []
+        for key, ours in self.options.columns.items():
+            ranked.append((0, key, ours))
+            for colon in re.finditer(":", key):
+                if hints.names_file(pattern := key[: colon.start()], source):
+                    ranked.append((1 + (pattern == source), key[colon.end() :], ours))
+        return {theirs.strip().lower(): ours for _, theirs, ours in sorted(ranked, key=lambda entry: entry[0])}
 
     def renamed(self, heading: str) -> str:
-        for key, ours in sorted(self.options.columns.items(), key=lambda item: ":" not in item[0]):
-            glob, _, theirs = key.rpartition(":")
-            if key.lower() == heading.lower() or (
-                theirs.strip().lower() == heading.lower() and fnmatch(self.path.name.lower(), glob.lower())
-            ):
-                return ours
-        return heading
+        """A leading # is optional: it marks a position, or opens a commented heading row."""
+        return self._renames.get(heading.lower()) or self._renames.get(heading.lower().removeprefix("#"), heading)
+
+    def positions(self, own: list[Cell]) -> set[int]:
+        """Return the columns named by position, from 1. A bare number is one unless it is among the `own` headings."""
+        found = (POSITION.fullmatch(key) for key in self._renames)
+        return {int(match[1]) for match in found if match and match[0] not in own}
 
     def quantity(self, heading: str, line: int) -> Quantity | None:
+        ours = self.renamed(heading)
         try:
-            return parse_heading(self.renamed(heading))
+            return parse_formula(ours) or parse_heading(ours)
         except UnknownUnit as error:
             raise self.unit_error(heading, error, line) from None
 
+    def name_of(self, heading: str) -> str:
+        """Return the quantity of ours that a heading means, or nothing."""
+        try:
+            column = self._column(0, heading, 0) if 0 < len(heading) < 120 else None
+        except InputError:
+            return ""
+        return column.quantity.name if column else ""
+
+    def source_of(self, kind: str, *names: str) -> Quantity | None:
+        """Return the voltage or current (`kind`) that a channel forces. Any of its names may tell the terminal."""
+        for name in names:
+            if (found := self.quantity(name, 1)) and found.name[0] in "vi":
+                sign = 1 if found.scale > 0 else -1
+                terminal = found.name[2 if sign < 0 and len(found.name) == 3 else 1]
+                return Quantity(found.name, sign) if found.name[0] == kind else Quantity(kind + terminal)
+        return None
+
     def unit_error(self, heading: str, error: UnknownUnit, line: int) -> InputError:
-        remedy = f'`columns = {{ "{heading}" = "Ib [uA]" }}` with its real quantity and unit'
-        if not str(error).isascii():
-            remedy = f'the file\'s code page, as in `encoding = "cp1251"`, or {remedy}'
-        return InputError(f"in {heading!r}, {error}. Under [[structure]] give {remedy}", self.path, line)
+        """Guess the unit: a garbled sign is micro, and another quantity's unit is a slip for this one's."""
+        word = re.match(r"(-?)([^\[({<]*)", plain(self.renamed(heading)).strip("#%|\"' "))
+        assert word is not None
+        spelt = next((text for text in (word[2], *re.split(r"[\s_/,]+", word[2])) if parse_name(text)), "").strip(" _")
+        name, unit = (parse_name(spelt) or ("ic", 1))[0], str(error.args[0])
+        prefix = "u" if not unit.isascii() or "?" in unit else unit[0] if re.fullmatch("[munpf].", unit) else ""
+        ours = f"{word[1]}{spelt or 'Ic'} [{prefix * (name[0] != 't')}{SI_UNITS[name[0]]}]"
+        aside = "" if unit.isascii() else "; `encoding` sets the file's code page"
+        hint = hints.guess(columns={self.key(heading): ours})
+        return InputError(f"in {heading!r}, {error}{aside}. {hint}", self.path, line)
 
     def columns(self, cells: list[Cell], line: int) -> list[Column]:
         """Return the columns of ours, or none if this is not a heading row."""
@@ -62,60 +120,74 @@ class Headings:
         texts = [(index, cell) for index, cell in enumerate(cells) if isinstance(cell, str) and 0 < len(cell) < 120]
         if len(texts) < 2:
             return []
-        found = [column for index, text in texts if (column := self._column(index, text, line))]
+        found = _each(texts, lambda index, text: self._column(index, text, line))
         names = {column.quantity.name for column in found if not column.bias}
         if names & set(CAPACITANCES) and not any(name[0] == "v" for name in names):
             for index, text in texts:
                 if ANY_VOLTAGE.match(text) and (volts := self.quantity(ANY_VOLTAGE.sub("Vbe", text, 1), line)):
                     found.append(Column(index, text, replace(volts, name=JUNCTION_VOLTAGE)))
                     break
-        if names and not any(name[0] in "ic" for name in names) and not any(column.bias for column in found):
-            # "Vce, Ib=10uA, Ib=20uA": the curves of a transistor are its collector current.
-            unit = next(
-                (
-                    c
-                    for _, text in texts
-                    for part in re.split(r"\s[/\\]\s", text)[1:]
-                    if (c := self.quantity(part, line))
-                ),
-                None,
-            )
-            for index, text in texts:
-                if bias := self._bias(text, line):
-                    found.append(Column(index, text, unit or Quantity("ic"), None, bias))
+        if any(c.device or c.simulated for c in found) and re.fullmatch(r"(?i)v\d+", texts[0][1]) and found[0].index:
+            found.insert(0, Column(texts[0][0], texts[0][1], Quantity(SWEPT_VOLTAGE, unit="V")))  # LTspice's source
+        if any(name[0] == "v" for name in names):
+            found += self._implied(texts, found, line)
         electrical = [column for column in found if column.quantity.name != "temperature"]
         is_settings = sum(map(is_number, cells)) >= len(found)  # "Vce, 1.5, Ib, 1e-5" is a title, not headings
-        return found if len(electrical) >= 2 and not is_settings else []
+        return sorted(found, key=lambda column: column.index) if len(electrical) >= 2 and not is_settings else []
 
-    def _bias(self, text: str, line: int) -> Bias:
+    def _implied(self, texts: list[tuple[int, str]], found: list[Column], line: int) -> list[Column]:
+        """Read `Vce, Ib=10uA, Ib=20uA`: the curves of a transistor are its collector current, unless it says more."""
+        parts = (part for _, text in texts for part in re.split(r"\s[/\\]\s", text)[1:])
+        quantity = next(filter(None, (self.quantity(part, line) for part in parts)), Quantity("ic"))
+        taken, has_readings = {c.index for c in found}, any(c.quantity.name[0] in "ic" and not c.bias for c in found)
+
+        def implied(index: int, text: str) -> Column | None:
+            if index in taken or self.renamed(text) != text or (has_readings and not ASSIGNMENT.match(text)):
+                return None
+            bias = read_statements([text]).bias if has_readings else self._bias(text, text, line)
+            return Column(index, text, quantity, None, bias, implied=True) if bias else None
+
+        return _each(texts, implied)
+
+    def _bias(self, heading: str, text: str, line: int) -> Bias:
         stated = read_statements([text])
         stated = stated if stated.bias or stated.doubts else read_name(text)
         if stated.doubts:
-            remedy = f'`columns = {{ "{text}" = "Ic [mA] @ Ib=10uA" }}` with its real values'
-            raise InputError(f"{stated.doubts[0]}. Under [[structure]] give {remedy}", self.path, line)
+            cause = stated.doubts[0]
+            number = re.search(r"(?i)([iv][bce]{1,2})[ _=:]*(\d+(?:\.\d+)?)", cause)
+            name, value = (number[1].capitalize(), number[2]) if number else ("Ib", "10")
+            held = f"{name}={value}uA" if name[0] == "I" else f"{name}={value}mV"
+            rest = IN_NAME.sub("", ASSIGNMENT.sub("", text)).strip(" _,;:-@()")
+            ours = f"{rest if self.name_of(rest) else 'Ic'} @ {held}"
+            raise InputError(f"{cause}. {hints.guess(columns={self.key(heading): ours})}", self.path, line)
         return stated.bias
 
     def _column(self, index: int, heading: str, line: int) -> Column | None:
         text = plain(self.renamed(heading))
+        if formula := parse_formula(text) if text != heading else None:
+            return Column(index, heading, formula)
+        signal = translate(text)
+        text = signal.heading if signal else text
         rest = re.split(r"\s[/\\]\s(?=[IV])", text)[0] if index == 0 else text
         heat = HEAT.search(rest)
         rest = HEAT.sub("", rest)
         stripped = IN_NAME.sub("", ASSIGNMENT.sub("", rest))
         held, run = stripped != rest or bool(heat), None
         if held:
-            rest = re.sub(r"\(\W*\)|\[\W*\]|@|\bat\b|\bfor\b", "", stripped).strip(" _,;:-")
+            rest = re.sub(r"\(\W*\)|\[\W*\]|@|\bat\b|\bfor\b", "", stripped).rstrip(" _,;:-").lstrip(" _,;:")
         elif match := RUN.search(rest):
             run, rest = int(next(filter(None, match.groups()))), RUN.sub("", rest, 1)
         try:
-            quantity = parse_heading(rest)
+            quantity = Quantity(SWEPT_VOLTAGE, unit="V") if rest == SWEEP else parse_heading(rest)
         except UnknownUnit as error:
             raise self.unit_error(heading, error, line) from None
         if quantity is None:
             return None
-        bias = self._bias(HEAT.sub("", text), line) if held else {}
+        bias = self._bias(heading, HEAT.sub("", text), line) if held else {}
         if heat:
             bias["temperature"] = to_kelvin(float(heat[1].lower().replace("m", "-")), heat[2])
-        return Column(index, heading, quantity, run, bias)
+        device, simulated = (signal.device, signal.simulated) if signal else ("", False)
+        return Column(index, heading, quantity, run, bias, device, simulated=simulated)
 
     def with_units(self, columns: list[Column], cells: list[Cell], line: int) -> list[Column] | None:
         """Apply a row of units below the headings. None if this row is something else."""
@@ -133,6 +205,20 @@ class Headings:
         if understood and failure:
             raise failure
         return changed if understood else None
+
+
+def _each(texts: list[tuple[int, str]], read: Callable[[int, str], Column | None]) -> list[Column]:
+    """Read every heading. If some are in doubt, the error carries the guesses for them all."""
+    columns, errors = [], []
+    for index, text in texts:
+        try:
+            columns.append(read(index, text))
+        except InputError as error:
+            errors.append(error)
+    if errors:
+        hint = hints.guess(**hints.merged(hints.guesses_in(error.cause) for error in errors))
+        raise InputError(f"{hints.without_hints(errors[0].cause)}. {hint}", errors[0].path, errors[0].line)
+    return [column for column in columns if column]
 
 
 def _from_corner(cells: list[Cell]) -> list[Cell]:
@@ -165,26 +251,3 @@ def with_captions(columns: list[Column], cells: list[Cell]) -> list[Column] | No
         spans = before and names.count(column.quantity.name) > 1
         changed.append(replace(column, bias=captions[before[-1]] | column.bias) if spans else column)
     return changed
-
-
-def curves_of(columns: list[Column]) -> list[list[Column]]:
-    """Group the columns of a table that has one set per curve. A column that belongs to none is shared by all."""
-    names = [column.quantity.name for column in columns]
-    repeats = {name: names.count(name) for name in names}
-    keyed: dict[object, list[Column]] = {}
-    if any(column.bias or column.run is not None for column in columns):
-        for column in columns:
-            if column.bias or column.run is not None:
-                keyed.setdefault((column.run, tuple(sorted(column.bias.items()))), []).append(column)
-        loose = [column for column in columns if not column.bias and column.run is None]
-    elif any(times > 1 for name, times in repeats.items() if name[0] == "v"):
-        loose = columns
-        keyed = {turn: [] for turn in range(max(repeats.values()))}
-    else:
-        return [columns]
-    curves = list(keyed.values())
-    for name in dict.fromkeys(column.quantity.name for column in loose):
-        own = [column for column in loose if column.quantity.name == name]
-        for turn, curve in enumerate(curves):
-            curve += [own[turn]] if len(own) == len(curves) else own
-    return curves

@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from modelgen.errors import InputError
+from modelgen.measurements.options import ReadOptions
+from modelgen.measurements.readers import blocks as devices
 from modelgen.measurements.record import CAPACITANCES, CURRENTS, VOLTAGES, Record, UnrelatedFile
 from modelgen.physics import Complexes, Floats
 
@@ -16,7 +18,12 @@ NODES |= {"s": "s", "sub": "s", "subs": "s", "substrate": "s"}
 PORTS = ((1, 1), (1, 2), (2, 1), (2, 2))
 SWEEPS = ("lin", "log", "list", "con", "sync", "lsync", "seg")
 DEEMBEDDED = re.compile("de_?emb|_de?$|_dut$|corr|intr")
-TEMPERATURE_KEYS = ("temp", "temperature", "t_amb", "tamb", "meas_temp")
+WAVEFORMS = ("ac", "hb", "exp", "pulse", "pwl", "sffm", "sin", "tdr")
+TEMPERATURE_KEYS = ("temp", "temperature", "t_amb", "tamb", "meas_temp", "tchuck", "chuck_temp", "t_chuck")
+TEMPERATURE_NAME = re.compile(
+    r"(?:t|(?:meas|chuck|amb|ambient|dut|sim)?_?temp(?:erature)?(?:_?(?:meas|chuck|amb))?|t_?(?:a|amb|chuck|meas|dut))"
+    r"(?:_?(?P<unit>[ck])|_(?:deg)(?P<degrees>c))?"
+)
 
 
 @dataclass
@@ -30,6 +37,8 @@ class Header:
     followers: dict[str, tuple[float, float, str]] = field(default_factory=dict)  # ratio, offset, master
     counts: dict[int, int] = field(default_factory=dict)  # points, by sweep order
     swept: str | None = None
+    temperature_unit: str = ""
+    others: list[str] = field(default_factory=list)  # stepped variables that are no bias, such as a width
     derived: bool = False
     matrices: dict[str, tuple[str, bool]] = field(default_factory=dict)  # "s" or "stored" -> name, ports swapped
     metadata: dict[str, str] = field(default_factory=dict)
@@ -42,7 +51,7 @@ class Block:
     rows: int
 
 
-def read_mdm(text: str, path: Path) -> list[Record]:
+def read_mdm(text: str, path: Path, options: ReadOptions = ReadOptions()) -> list[Record]:  # noqa: B008
     """Read every block. The header's node columns, not its variable names, say what each quantity is."""
     lines = text.split("\n")
     header, start = _header(lines, path)
@@ -50,6 +59,21 @@ def read_mdm(text: str, path: Path) -> list[Record]:
     _check_complete(header, blocks, path, len(lines))
     for block in blocks:
         _complete(block, header, path)
+    if "temperature" not in {role for role, _ in header.roles.values()}:
+        undeclared = next((name for name in blocks[0].values if name in TEMPERATURE_KEYS), None)
+        header.roles |= {undeclared: ("temperature", 1.0)} if undeclared else {}
+    by_device: dict[str, list[Block]] = {}
+    for block in blocks:
+        label = ", ".join(f"{name}={block.values[name][0]:g}" for name in header.others if name in block.values)
+        by_device.setdefault(label, []).append(block)
+    found = [devices.Block(label, [_record(header, own, path)]) for label, own in by_device.items()]
+    chosen = devices.chosen_blocks(found, options)
+    for name, device in chosen:
+        device.records[0].part = name
+    return [device.records[0] for _, device in chosen]
+
+
+def _record(header: Header, blocks: list[Block], path: Path) -> Record:
     stated = {key.lower(): value for key, value in header.metadata.items() if value.strip(". ")}
     record = Record(
         path,
@@ -58,6 +82,7 @@ def read_mdm(text: str, path: Path) -> list[Record]:
         swept=header.swept,
         limits=header.limits,
         stated_temperature=next((stated[key] for key in TEMPERATURE_KEYS if key in stated), None),
+        temperature_unit=header.temperature_unit,
         derived_columns=header.derived,
         bias_is_nominal=True,
         metadata=header.metadata,
@@ -72,11 +97,11 @@ def read_mdm(text: str, path: Path) -> list[Record]:
         and not set(record.values) & set(CAPACITANCES)
     ):
         raise UnrelatedFile("a sweep over frequency without S-parameters")
-    if frequency is None or not header.matrices:
+    if frequency is not None and header.matrices:
+        _add_matrices(record, frequency, columns, header, blocks)
+    elif header.swept != "temperature":  # else a block holds one point of each curve
         record.curve = np.repeat(np.arange(len(blocks)), [block.rows for block in blocks])
-        return [record]
-    _add_matrices(record, frequency, columns, header, blocks)
-    return [record]
+    return record
 
 
 def _header(lines: list[str], path: Path) -> tuple[Header, int]:
@@ -115,7 +140,8 @@ def _role(words: list[str]) -> tuple[str, float] | None:
     name, mode = words[:2]
     if mode == "f":
         return "frequency", 1.0
-    if name in TEMPERATURE_KEYS:
+    is_setting = mode in (*SWEEPS, "p")  # a user's input, or a parameter, whose own name follows
+    if name in TEMPERATURE_KEYS or (is_setting and any(map(TEMPERATURE_NAME.fullmatch, (name, *words[2:3])))):
         return "temperature", 1.0
     if mode not in ("v", "i", "c") or len(words) < 4:
         return None
@@ -133,11 +159,17 @@ def _role(words: list[str]) -> tuple[str, float] | None:
 
 
 def _input(header: Header, words: list[str]) -> None:
+    kind = next((word for word in words[2:] if word in (*SWEEPS, *WAVEFORMS)), "")
+    if words[1] == "t" or (kind in WAVEFORMS and not set(words[1:]) & set(SWEEPS)):
+        what = "time is swept" if words[1] == "t" else f"{words[0]} is a source of type {kind.upper()}"
+        raise UnrelatedFile(f"a transient or large-signal measurement: {what}")
     at = next(index for index, word in enumerate(words) if index and word in SWEEPS)
     name, sweep, arguments, role = words[0], words[at], words[at + 1 :], _role(words)
     if role:
         header.roles[name] = role
         header.forced.add(role[0])
+        if role[0] == "temperature" and (named := TEMPERATURE_NAME.fullmatch(name)):
+            header.temperature_unit = (named["unit"] or named["degrees"] or "").upper()
         if words[1] in ("v", "i") and at == 6 and words[5] != "default" and _number(words[5]):
             header.limits[("i" if words[1] == "v" else "v") + role[0][1]] = abs(_number(words[5]))
     if sweep == "con":
@@ -149,6 +181,8 @@ def _input(header: Header, words: list[str]) -> None:
         header.counts[order] = int(arguments[{"lin": 3, "list": 1}[sweep]]) if sweep in ("lin", "list") else 1
         if order == 1 and role:
             header.swept = role[0]
+        elif not role and words[1] in (*SWEEPS, "p"):
+            header.others.append(name)
 
 
 def _output(header: Header, words: list[str]) -> None:

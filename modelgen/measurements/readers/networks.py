@@ -17,11 +17,12 @@ from skrf import network
 from modelgen.errors import InputError
 from modelgen.measurements.noise import noise_parameters
 from modelgen.measurements.readers.bias_text import Statement
-from modelgen.measurements.record import Record
+from modelgen.measurements.record import Record, UnrelatedFile
 from modelgen.physics import Z0, Complexes, Floats
 
 FREQUENCY_UNITS = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
 HIGHEST_FREQUENCY = 1e13
+FREQUENCY_CONVERSION = re.compile(r"\bfc\b((?:\s+[-+]?[\d.][-+\d.,e]*){0,2})")  # MDIF: f_out = m f_in + b
 
 
 class NamedText(io.StringIO):
@@ -41,6 +42,10 @@ class OptionLine:
 def option_line(line: str, path: Path, number: int) -> OptionLine:
     """Read `# GHz S MA R 50`, whose words may come in any order or be left out."""
     text = re.sub(r"^ac\s*\((.*)\)$", r"\1", line.lower().strip()[1:].strip())
+    if conversion := FREQUENCY_CONVERSION.search(text):
+        if numbers(conversion[1], path, number) not in ([], [1.0], [1.0, 0.0]):
+            raise UnrelatedFile("a network that converts frequency, such as a mixer")
+        text = text.replace(conversion[0], " ")
     head, *reference = re.split(r"(?:^|\s)r\s*(?=[\d(.])", text, maxsplit=1)
     words, resistances = head.split(), list[str]()
     for word in "".join(reference).replace(",", ".").split():
@@ -53,7 +58,7 @@ def option_line(line: str, path: Path, number: int) -> OptionLine:
             found["parameter"] = word
         elif word in ("ma", "db", "ri"):
             found["form"] = word
-        elif word not in ("ohm", "ohms", "fc", "0"):
+        elif word not in ("ohm", "ohms", "0"):
             raise InputError(f"{word[:20]!r} does not belong in an option line such as '# GHz S MA R 50'", path, number)
     try:
         if len(resistances) > 2 or not all(0 < complex(word).real < math.inf for word in resistances):
@@ -66,7 +71,10 @@ def option_line(line: str, path: Path, number: int) -> OptionLine:
 def numbers(line: str, path: Path, number: int) -> list[float]:
     """Read a line of numbers, with decimal points or commas. Where there are points, commas separate."""
     if "," in line:
-        line = line.replace(",", " " if "." in line or ", " in line or len(line.split()) == 1 else ".")
+        line = re.sub(r"(?<=\s),(?!\d)|,(?=[\s+-]|$)", " ", line)  # these cannot be decimal marks
+        line = line.replace(
+            ",", " " if "." in line or re.fullmatch(r"\s*\S+\s+,\d\S*\s*", line) or len(line.split()) == 1 else "."
+        )
     with suppress(ValueError):
         values = list(map(float, line.split()))
         if sum(map(abs, values)) < 1e100:

@@ -10,15 +10,17 @@ PREFIXES = {"": 1.0, "k": 1e3, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f":
 SPELT_OUT = {"milli": "m", "micro": "u", "nano": "n", "pico": "p", "femto": "f"}
 UNITS = {"v": "volts?|v", "i": "amperes?|amps?|a", "c": "farads?|f"}
 TERMINALS = {"b": "b|base|basis", "c": "c|col|coll|collector|kollektor", "e": "e|em|emit|emitter"}
-TERMINALS["s"] = "s|sub|subs|substrate|bulk"
+TERMINALS["s"] = "s|sub|subs|subst|substrate|bulk"
 PAIRS = {"be": ("vbe", 1), "ce": ("vce", 1), "bc": ("vbc", 1), "se": ("vse", 1), "sc": ("vsc", 1)}
 PAIRS |= {pair[::-1]: (name, -1) for pair, (name, _) in PAIRS.items()}
 ALIASES = {"vin": "vb", "vout": "vc", "iin": "ib", "iout": "ic", "vbb": "vb", "vcc": "vc", "ibb": "ib", "icc": "ic"}
-ALIASES |= {"ibe": "ib", "ice": "ic"}
+ALIASES |= {"ibe": "ib", "ice": "ic", "vbp": "vb", "vcp": "vc", "vep": "ve", "ibp": "ib", "icp": "ic"}
 CAPACITANCES = {"cbe": "cbe|ceb|cje|cjbe", "cbc": "cbc|ccb|cjc|cjbc", "ccs": "ccs|csc|cjs|csub"}
 TEMPERATURES = "t|ta|tamb|temp|temperature|temperatur|tchuck|chucktemp|chucktemperature|ambienttemperature"
 QUALIFIERS = re.compile(r"(?<![a-z])(meas(ured)?|forced?|dc|abs|set|bias|value|smu\d?|in(?= ))(?![a-z])")
 NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
+RUN = re.compile(r"\s*(?:\((\d{1,4})\)|\[(\d{1,4})\]|[_.#\s](\d{1,4})(?=$|\s*[\[(]))")  # Keithley's CollectorI(2)
+FORMULA = re.compile(rf"(\w+)=(?:x|\(x([-+]{NUMBER})\))(?:([*/])({NUMBER}))?")
 
 
 class UnknownUnit(ValueError):
@@ -30,11 +32,12 @@ class UnknownUnit(ValueError):
 
 @dataclass(frozen=True)
 class Quantity:
-    """A value on file times `scale` is our quantity `name` in SI."""
+    """A value on file, plus `offset` and then times `scale`, is our quantity `name` in SI."""
 
     name: str
     scale: float = 1.0
     unit: str = ""  # as written; for a temperature, "C", "K" or empty
+    offset: float = 0.0
 
 
 def plain(text: str) -> str:
@@ -102,7 +105,7 @@ def parse_heading(heading: str) -> Quantity | None:
     UnknownUnit
         For a quantity of ours whose bracketed unit is not understood, which must not be taken for SI.
     """
-    text = plain(heading).strip().strip("\"'#%").strip()
+    text = plain(heading).strip().strip("\"'#%|").strip()
     if not text or len(text) > 80:
         return None
     sign = -1 if text.startswith("-") else 1
@@ -119,3 +122,24 @@ def parse_heading(heading: str) -> Quantity | None:
                     raise
     found = None if re.search("[/*]", text) or text.lower() == "t" else parse_name(text)
     return Quantity(found[0], sign * found[1]) if found else None
+
+
+def parse_formula(text: str) -> Quantity | None:
+    """Read a recipe's `Ic = x / 100` or `Ib = (x - 0.65) / 1e6`, where x is the number on file."""
+    match = FORMULA.fullmatch(text.replace(" ", ""))
+    found = parse_name(match[1]) if match else None
+    if match is None or found is None or found[0] == "temperature":
+        return None
+    try:
+        offset, factor = float(match[2] or 0), float(match[4] or 1)
+    except ValueError:
+        return None
+    if not (1e-30 < abs(factor) < 1e30 and abs(offset) < 1e30):
+        return None
+    return Quantity(found[0], found[1] * (1 / factor if match[3] == "/" else factor), "SI", offset)
+
+
+def limited_by(source: Quantity) -> str:
+    """Return the quantity that a source's compliance limits. `Veb` is forced at the emitter."""
+    terminal = source.name[2 if source.scale < 0 and len(source.name) == 3 else 1]
+    return ("i" if source.name[0] == "v" else "v") + terminal

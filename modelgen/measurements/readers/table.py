@@ -7,24 +7,31 @@ from pathlib import Path
 import numpy as np
 
 from modelgen.errors import InputError
+from modelgen.measurements import hints
 from modelgen.measurements.dataset import Finding
-from modelgen.measurements.readers.bias_text import LARGEST, Statement, read_statements
-from modelgen.measurements.readers.cells import Cell, Numbers, Row, is_missing, is_number, read_cell
+from modelgen.measurements.readers.bias_text import LARGEST, LARGEST_WITH_UNIT, Statement, read_statements
+from modelgen.measurements.readers.blocks import chosen_blocks, find_blocks
+from modelgen.measurements.readers.cells import Cell, Numbers, Row, is_comment, is_number, read_cell
+from modelgen.measurements.readers.column_guess import likely_units
+from modelgen.measurements.readers.curve_records import by_junction, joined, place_swept_voltage
 from modelgen.measurements.readers.headings import (
     JUNCTION_VOLTAGE,
+    SI_UNITS,
     Column,
     Headings,
-    curves_of,
     with_captions,
     with_titled_units,
 )
+from modelgen.measurements.readers.layout import curves_of, with_labels
 from modelgen.measurements.readers.quantities import parse_heading
+from modelgen.measurements.readers.simulator_names import step_title
 from modelgen.measurements.record import CAPACITANCES, CURRENTS, Record
 from modelgen.physics import Floats, Mask
 from modelgen.text import count
 
 SUMMARY = re.compile(r"(?i)(grand )?(total|sum|summe|mean|average|avg|median|min|max|count|std)\w*:?")
 LARGEST_CAPACITANCE = 1e-7
+SIMULATED = "simulated: its headings are a circuit simulator's"
 
 
 @dataclass
@@ -35,6 +42,7 @@ class Section:
     width: int
     columns: list[Column]
     stated: Statement
+    above: list[Cell]
     rows: list[Row] = field(default_factory=list)
 
 
@@ -43,21 +51,26 @@ def read_table(rows: list[Row], headings: Headings, *, spaced: bool = False) -> 
     sections, skipped = _sections(rows, headings, spaced)
     cells = (row[c.index] for s in sections for _, row in s.rows for c in s.columns if c.index < len(row))
     numbers = Numbers.of(cells, headings.options.decimal)
-    parts: list[list[Record]] = []
+    curves = []
     for section in sections:
-        for columns in curves_of(section.columns):
-            record = _record(section, columns, numbers, headings.path)
-            if not len(record):
-                continue
-            if parts and _layout(parts[-1][0]) == _layout(record):
-                parts[-1].append(record)
-            else:
-                parts.append([record])
-    records = [_joined(part) for part in parts]
+        section.columns, noted = with_labels(section.columns, section.rows)
+        section.stated = Statement(noted).over(section.stated)
+        for label, columns in curves_of(section.columns, section.above, section.rows[0][1]):
+            if len(record := _record(section, columns, numbers, headings)):
+                curves.append((label, record))
+    records = []
+    for name, block in chosen_blocks(find_blocks(curves), headings.options):
+        for record in joined(block.records):
+            record.part = name
+            records += by_junction(place_swept_voltage(record))
     if records and skipped:
         message = f"{count(len(skipped), 'row')} of text among the data, the first at line {skipped[0]}"
         records[0].findings.append(Finding("", "text-row", "passed over", message))
-    return [single for record in records for single in _by_junction(record)]
+    if any(column.simulated for section in sections for column in section.columns):
+        for record in records:
+            record.metadata["REMARKS"] = SIMULATED
+            record.findings.append(Finding("", "simulated", "assumed", SIMULATED))
+    return records
 
 
 def _sections(rows: list[Row], headings: Headings, spaced: bool) -> tuple[list[Section], list[int]]:
@@ -67,13 +80,14 @@ def _sections(rows: list[Row], headings: Headings, spaced: bool) -> tuple[list[S
     for line, cells in rows:
         current = sections[-1] if sections else None
         if current and _is_data(cells, current, spaced):
+            above = []
             _check_width(cells, current, spaced, headings.path, line)
             current.rows.append((line, cells))
             skipped, pending = skipped + pending if pending else skipped, []
             continue
         if columns := headings.columns(cells, line):
             columns = with_titled_units(with_captions(columns, above) or columns, titles)
-            sections.append(Section(line, len(cells), columns, stated))
+            sections.append(Section(line, len(cells), columns, stated, above))
             pending = []
         elif (
             current
@@ -81,11 +95,11 @@ def _sections(rows: list[Row], headings: Headings, spaced: bool) -> tuple[list[S
             and (changed := headings.with_units(current.columns, cells, line) or with_captions(current.columns, cells))
         ):
             current.columns = changed
-        elif (said := read_statements([_as_text(cells)])).bias or said.temperature or said.doubts:
+        elif (said := read_statements([step_title(_as_text(cells))])).bias or said.temperature or said.doubts:
             stated = said.over(stated)
             if current:
-                sections.append(Section(current.line, current.width, current.columns, stated))
-        elif current and current.rows and not str(cells[0]).startswith(("#", "!", "%", "//")):
+                sections.append(Section(current.line, current.width, current.columns, stated, []))
+        elif current and current.rows and not is_comment(cells[0]):
             pending.append(line)
         above = cells
         titles += [_as_text(cells)] if not sections else []
@@ -107,18 +121,25 @@ def _as_text(cells: list[Cell]) -> str:
 def _is_data(cells: list[Cell], section: Section, spaced: bool) -> bool:
     first = next(cell for cell in cells if cell != "")
     if isinstance(first, str) and not first[0].isdigit() and first[0] != "-":
-        if (first.startswith(("#", "!", "%", "//")) and not is_missing(first)) or SUMMARY.fullmatch(first):
+        if is_comment(first) or SUMMARY.fullmatch(first):
             return False
-        if _names_a_setting(first):
+        if _names_a_setting(first) and not _is_margin_note(cells, section):
             return False
     own = [cells[column.index] for column in section.columns if column.index < len(cells)]
     if spaced and not section.rows:  # prose can look like headings; a full row of numbers confirms them
         return len(cells) == section.width and all(map(is_number, own))
-    if spaced and not is_number(first) and len(cells) != section.width:
+    if spaced and not is_number(first) and (len(cells) != section.width or " " in str(first)):
         return False
     if len(own) == len(section.columns) and all(isinstance(cell, str) and "=" in cell for cell in own if cell != ""):
         return False
     return any(map(is_number, own))
+
+
+def _is_margin_note(cells: list[Cell], section: Section) -> bool:
+    """Tell text to the left of the table from a title: the row is full of numbers all the same."""
+    own = [cells[column.index] for column in section.columns if column.index < len(cells)]
+    is_left = any(cell != "" for cell in cells[: section.columns[0].index])
+    return is_left and sum(map(is_number, own)) >= max(2, len(section.columns) / 2)
 
 
 def _names_a_setting(cell: str) -> bool:
@@ -138,8 +159,9 @@ def _check_width(cells: list[Cell], section: Section, spaced: bool, path: Path, 
         raise InputError(cause + remedy, path, line)
 
 
-def _record(section: Section, columns: list[Column], numbers: Numbers, path: Path) -> Record:
+def _record(section: Section, columns: list[Column], numbers: Numbers, headings: Headings) -> Record:
     values: dict[str, Floats] = {}
+    path, read = headings.path, []
     record = Record(path, values, doubts=section.stated.doubts, stated_temperature=section.stated.temperature)
     for column in columns:
         name, index = column.quantity.name, column.index
@@ -147,12 +169,13 @@ def _record(section: Section, columns: list[Column], numbers: Numbers, path: Pat
         data = np.array([read_cell(numbers, cell, column.quantity, path, line) for line, cell in cells])
         if np.isnan(data).all():
             continue
-        _check_size(data, column, section, path)
+        read.append((column, data))
         if name in values:
-            data = _signed_twin(values[name], data, column, section, path)
+            data = _signed_twin(values[name], data, column, section, headings)
         values[name] = data
         if name == "temperature":
             record.temperature_unit = column.quantity.unit
+    _check_sizes(read, section, headings)
     readings = [name for name in values if name in (*CURRENTS, *CAPACITANCES)]
     if not readings:
         return Record(path, {})
@@ -182,61 +205,57 @@ def _filled_down(data: Floats, measured: Mask) -> Floats:
     return data[np.maximum.accumulate(np.where(known, np.arange(len(data)), 0))]
 
 
-def _check_size(data: Floats, column: Column, section: Section, path: Path) -> None:
+def _largest(column: Column, in_si: bool) -> float:
+    """Without a unit, a current over 1 A is more likely in milliamperes."""
     name = column.quantity.name
-    largest = LARGEST_CAPACITANCE if name in CAPACITANCES else LARGEST.get(name, 1000.0 if name[0] == "t" else 200.0)
-    if name in CURRENTS and not column.quantity.unit:
-        largest /= 10  # over 1 A without a unit is more likely milliamperes
-    if np.nanmax(np.abs(data)) > largest:
-        line, cells = section.rows[int(np.nanargmax(np.abs(data)))]
-        example = f"{name.capitalize()} [{ {'v': 'mV', 'i': 'mA', 'c': 'fF', 't': 'C'}[name[0]] }]"
-        remedy = f'Give its unit under [[structure]], as in `columns = {{ "{column.heading}" = "{example}" }}`'
-        raise InputError(f"{cells[column.index]} is too large for {column.heading!r}. {remedy}", path, line)
+    if name in CAPACITANCES:
+        return LARGEST_CAPACITANCE
+    if name == "temperature":
+        return 1000.0
+    return (
+        LARGEST_WITH_UNIT if (column.quantity.unit or in_si) and name not in ("vb", "vbe") else LARGEST.get(name, 200.0)
+    )
 
 
-def _signed_twin(first: Floats, second: Floats, column: Column, section: Section, path: Path) -> Floats:
+def _check_sizes(read: list[tuple[Column, Floats]], section: Section, headings: Headings) -> None:
+    """Refuse numbers that cannot be SI."""
+    excess = [
+        (c, int(np.nanargmax(abs(data)))) for c, data in read if np.nanmax(abs(data)) > _largest(c, headings.in_si)
+    ]
+    if not excess:
+        return
+    column, row = excess[0]
+    line, cells = section.rows[row]
+    if column.quantity.unit:
+        limit = f"{_largest(column, headings.in_si):g} in SI units"
+        raise InputError(
+            f"{cells[column.index]} under {column.heading!r} is over the limit of {limit}", headings.path, line
+        )
+    units = likely_units({c.quantity.name: data for c, data in read if not c.quantity.unit})
+    kinds = {c.quantity.name[0] for c, _ in excess}  # if one current is not in amperes, the others are in doubt
+    doubtful = [c for c in section.columns if c.quantity.name in units and c.quantity.name[0] in kinds]
+    guesses = {headings.key(c.heading): _spelt(c, units[c.quantity.name]) for c in doubtful if not c.quantity.unit}
+    cause = f"{cells[column.index]} is too large for {column.heading!r}, which has no unit"
+    raise InputError(f"{cause}. {hints.guess(columns=guesses)}", headings.path, line)
+
+
+def _spelt(column: Column, unit: str) -> str:
+    """Return a heading that means all that this column's does, with a unit."""
+    name = "V" if column.quantity.name == JUNCTION_VOLTAGE else column.quantity.name.capitalize()
+    text = f"{'-' * (column.quantity.scale < 0)}{name}{'' if column.run is None else f'({column.run})'} [{unit}]"
+    held = [
+        f"T={value:.6g}K" if key == "temperature" else f"{key.capitalize()}={value:.9g}{SI_UNITS[key[0]]}"
+        for key, value in column.bias.items()
+    ]
+    return f"{text} @ {' '.join(held)}" if held else text
+
+
+def _signed_twin(first: Floats, second: Floats, column: Column, section: Section, headings: Headings) -> Floats:
     """Of two columns of one quantity, such as Ic and |Ic|, return the signed one. They must agree."""
     slack = 2e-3 if column.quantity.name[0] == "v" else 1e-3 * np.nanmax(np.abs(first))
     if (np.abs(np.abs(first) - np.abs(second)) > 0.02 * np.abs(first) + slack).any():
-        remedy = f'Under [[structure]], `columns = {{ "{column.heading}" = "ignore" }}` keeps the earlier one'
+        twice = [c.heading for c in section.columns].count(column.heading) > 1
+        hint = hints.guess(columns={headings.key(f"#{column.index + 1}" if twice else column.heading): "ignore"})
         cause = f"{column.heading!r} repeats an earlier column's quantity with other values and no bias of its own"
-        raise InputError(f"{cause}. {remedy}", path, section.line)
+        raise InputError(f"{cause}. {hint}", headings.path, section.line)
     return second if (second < 0).any() and (second > 0).any() and not (first < 0).any() else first
-
-
-def _layout(record: Record) -> tuple[object, ...]:
-    return set(record.values), set(record.stated_bias), record.stated_temperature
-
-
-def _joined(curves: list[Record]) -> Record:
-    """Stack curves. A bias that differs between them becomes a column."""
-    record = curves[0]
-    if len(curves) == 1:
-        return record
-    lengths = [len(curve) for curve in curves]
-    values = {name: np.concatenate([curve.values[name] for curve in curves]) for name in record.values}
-    for name in set(record.stated_bias) - set(values):
-        steps = [curve.stated_bias[name] for curve in curves]
-        if len(set(steps)) > 1:
-            values[name] = np.repeat(steps, lengths)
-    record.findings = [finding for curve in curves for finding in curve.findings]
-    record.values = values
-    return record
-
-
-def _by_junction(record: Record) -> list[Record]:
-    """Give a CV table's unnamed voltage to each junction, signed so that capacitance rises with forward bias."""
-    voltage = record.values.pop(JUNCTION_VOLTAGE, None)
-    if voltage is None:
-        return [record]
-    records = []
-    for name, across in zip(CAPACITANCES, ("vbe", "vbc", "vsc"), strict=True):
-        if name in record.values:
-            single = record.select(np.isfinite(record.values[name]))
-            own, capacitance = voltage[np.isfinite(record.values[name])], single.values[name]
-            sign = 1 if np.sum((own - own.mean()) * (capacitance - capacitance.mean())) >= 0 else -1
-            single.values = {n: data for n, data in single.values.items() if n not in CAPACITANCES}
-            single.values |= {name: capacitance, across: sign * own}
-            single.is_mirrored = True
-            records.append(single)
-    return records

@@ -1,8 +1,14 @@
 """The one place where bytes become text."""
 
+import bz2
 import codecs
+import gzip
+import lzma
 import re
+import zlib
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from modelgen.errors import InputError
 from modelgen.measurements.record import MAX_FILE_BYTES, UnrelatedFile
@@ -19,16 +25,53 @@ UNIT_SIGNS = re.compile("[µμ][AVFS](?![a-z])|°[CK]|℃")
 LOOKALIKES = {"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u3000": " ", "\ufeff": "", "\u200b": ""}
 
 
+PACKERS: dict[str, tuple[bytes, Callable[..., Any]]] = {
+    ".gz": (b"\x1f\x8b", gzip.open),
+    ".bz2": (b"BZh", bz2.open),
+    ".xz": (b"\xfd7zXZ", lzma.open),
+}
+
+
+def unpacked_name(path: Path) -> Path:
+    return path.with_suffix("") if path.suffix.lower() in PACKERS else path
+
+
 def check_size(path: Path) -> None:
     size = path.stat().st_size
     if size > MAX_FILE_BYTES:
         raise InputError(f"{size / 2**20:.0f} MB is over the limit of {MAX_FILE_BYTES // 2**20} MB for one file", path)
 
 
+def read_start(path: Path, size: int) -> bytes:
+    """Return the first bytes of a file's contents, unpacked if it is compressed."""
+    with path.open("rb") as file:
+        magic, unpacker = PACKERS.get(path.suffix.lower(), (b"", None))
+        is_packed = file.read(len(magic)) == magic  # a browser may have unpacked it and kept the name
+        file.seek(0)
+        if unpacker is None or not is_packed:
+            return file.read(min(size, path.stat().st_size))
+        try:
+            with unpacker(file) as stream:
+                return bytes(stream.read(size))
+        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+            raise InputError(f"the compressed file is truncated or damaged ({error})", path) from None
+
+
+def read_bytes(path: Path) -> bytes:
+    check_size(path)
+    data = read_start(path, MAX_FILE_BYTES + 1)
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"unpacked, it is over the limit of {MAX_FILE_BYTES // 2**20} MB for one file", path)
+    return data
+
+
+def is_binary(start: bytes) -> bool:
+    return b"\0" in start and not start.startswith(tuple(mark for mark, _ in MARKS)) and not _unmarked_wide(start)
+
+
 def read_text(path: Path, encoding: str | None = None) -> str:
     """Return a file's text with plain line ends, spaces and minus signs."""
-    check_size(path)
-    return plain_signs(decode(path.read_bytes(), path, encoding))
+    return plain_signs(decode(read_bytes(path), path, encoding))
 
 
 def plain_signs(text: str) -> str:

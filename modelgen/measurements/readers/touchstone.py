@@ -21,6 +21,7 @@ from modelgen.measurements.readers.networks import (
     referred_noise,
     to_fifty_ohms,
 )
+from modelgen.measurements.readers.text import unpacked_name
 from modelgen.measurements.record import Record, UnrelatedFile
 
 NOISE_VALUES = 5
@@ -41,7 +42,7 @@ class Scan:
 
 
 def read_touchstone(text: str, path: Path) -> list[Record]:
-    named = re.fullmatch(r"\.[syzhg](\d+)p", path.suffix.lower())
+    named = re.fullmatch(r"\.[syzhg](\d+)p", unpacked_name(path).suffix.lower())
     declared = re.search(r"^[ \t]*\[number of ports\]\s*(\d{1,9})", text, re.I | re.M) or named
     if declared and int(declared[1]) != 2:
         raise UnrelatedFile(f"a {int(declared[1])}-port network; only two-ports are read (1 base, 2 collector)")
