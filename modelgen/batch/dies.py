@@ -93,6 +93,8 @@ def recipe_text(shared: Recipe, folder: Path) -> str:
     """Return the shared recipe with its paths pointing into one die's folder. Spreads are left to the final model."""
     left_out = {"format_version", "statistics", "data_root", "structure"}
     document = shared.model_dump(mode="json", exclude_defaults=True, exclude=left_out)
+    if shared.sibling_path:
+        document["temperature_laws"] = str(shared.sibling_path)
     lines = ["# The batch's shared recipe, applied to this die.", f"format_version = {FORMAT_VERSION}"]
     lines += [f"{key} = {_toml(value)}" for key, value in document.items()]
     for structure in shared.structure:

@@ -53,7 +53,7 @@ _ADAPTER = TypeAdapter(Record)
 def input_digest(recipe: Recipe, settings: Iterable[object]) -> str:
     """Digest the recipe, the settings and the content of every file that a build could read."""
     table = recipe.dies_path
-    paths = [table / TABLE_NAME if table and table.is_dir() else table]
+    paths = [table / TABLE_NAME if table and table.is_dir() else table, recipe.sibling_path]
     for structure in recipe.structure:
         options, roots = recipe.read_options(structure), recipe.data_paths(structure)
         paths += [path for path, _ in list_files(roots, structure.exclude, [])]

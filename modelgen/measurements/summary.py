@@ -36,6 +36,11 @@ def describe(dataset: Dataset) -> dict[str, Any]:
             | {"voltage": _spread(cv.voltage), "capacitance": _spread(cv.capacitance)}
             for cv in dataset.capacitances
         ],
+        "tables": [
+            {"source": t.source, "quantity": t.quantity.value, "temperature": t.temperature, t.held: t.collector}
+            | {"points": len(t.ic), "ic": _spread(t.ic), "value": _spread(t.value), "second_die": t.second_die}
+            for t in dataset.tables
+        ],
         "dummies": [{"source": d.source, "role": d.role} | _network(d.frequency, d.s) for d in dataset.dummies],
         "findings": [asdict(finding) for finding in dataset.findings],
         "obstacles": obstacles(dataset),
@@ -104,6 +109,13 @@ def sweep_table(dataset: Dataset) -> list[str]:
     for cv in dataset.capacitances:
         spans = f"{_span(cv.capacitance, 1e-15)} fF over {_span(cv.voltage)} V"
         lines.append(f"{printable(cv.source)}: C{cv.junction}, {spans}, {count(len(cv.voltage), 'point')}")
+    tabulated: dict[str, list[str]] = {}
+    for table in dataset.tables:
+        title = f"{printable(table.source)}: {'drift' if table.second_die else 'table'} of {table.quantity}"
+        tabulated.setdefault(f"{title}, {table.held.capitalize()} = {table.collector:g} V", []).append(
+            celsius(table.temperature)
+        )
+    lines += [f"{title}, at {', '.join(temperatures)}" for title, temperatures in tabulated.items()]
     for spectrum in dataset.spectra:
         band = f"{_span(spectrum.frequency)} Hz at Ib = {1e6 * spectrum.ib:.3g} µA"
         lines.append(f"{printable(spectrum.source)}: noise of the base current, {band}")

@@ -30,6 +30,7 @@ def starter_recipe(folder: Path, target: Path, found: Survey) -> str:
         f"# models = [{', '.join(map(hints.toml, default_names()))}]",
         '# material = "sige"  # si, sige, gaas or inp; without it, inferred from the data',
         f'# polarity = "{dataset.polarity if dataset else "npn"}"',
+        '# temperature_laws = "../sibling/parameters.json"  # borrow those of a device measured over temperature',
         "",
         "# Where the models are fitted, verified and declared valid; without it, chosen from the data.",
         "[range]",
@@ -43,6 +44,12 @@ def starter_recipe(folder: Path, target: Path, found: Survey) -> str:
         "# copies = 1  # transistors in parallel",
         *_settled(found),
         *(line for line in _reading(dataset) if line.split()[1] not in {**found.guesses, **found.examples}),
+        "",
+        "# Figures from a process specification, which are held in the fit.",
+        "[specified]",
+        "# bvcbo = 12",
+        "# rth = 1500",
+        "# thermal_time = 1e-6  # Rth * Cth",
         "",
         "[parameters.vbic]",
         "# re = 2.5  # fixed",
@@ -95,7 +102,7 @@ def _measured_ranges(dataset: Dataset | None) -> list[str]:
         if len(values):
             lines.append(f"# {name} = [{values.min():.3g}, {values.max():.3g}]  # measured, with Ic above 1 uA")
     temperatures = ", ".join(f"{t - ZERO_CELSIUS:.5g}" for t in (dataset.temperatures if dataset else [])) or "27"
-    return [*lines, f"# temperatures = [{temperatures}]  # those at which the models are claimed to work"]
+    return [*lines, f"# temperatures = [{temperatures}]  # checked at these; extrapolated if not measured"]
 
 
 def _reading(dataset: Dataset | None) -> list[str]:

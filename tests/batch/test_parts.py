@@ -87,6 +87,8 @@ def test_a_shared_recipe_keeps_its_settings_for_each_die(tmp_path):
     assert own.data_paths(own.structure[0]) == (tmp_path / "die/rf",)
     assert own.structure[0].dummies.open == str(tmp_path / "open.s2p")
     assert "statistics" not in tomllib.loads(recipe_text(shared, tmp_path))
+    borrowing = parse_recipe('temperature_laws = "laws.json"', tmp_path / "recipe.toml")
+    assert parse_recipe(recipe_text(borrowing, tmp_path / "die")).sibling_path == tmp_path / "laws.json"
     with pytest.raises(InputError, match="leaves it"):
         check_shared(parse_recipe('[[structure]]\ndata = "../one_die"'))
 
