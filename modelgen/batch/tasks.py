@@ -63,7 +63,9 @@ def build_die(die: Die, out: Path, shared: Path | None, choices: Choices) -> tup
     inputs = input_digest(load_recipe(input), (__version__, choices, os.environ.get(LIBRARY_VARIABLE)))
     if (record := load_current(folder, inputs)) is not None:
         return record, True
-    result = build(input, folder, name=choices.name, models=choices.models, vbe=choices.vbe, vce=choices.vce, jobs=1)
+    result = build(
+        input, folder, name=choices.name, models=choices.models, vbe=choices.vbe, vce=choices.vce, ic=choices.ic, jobs=1
+    )
     record = _record(result, inputs, folder)
     save(folder, record)
     return record, False

@@ -33,7 +33,7 @@ def extraction_options(arguments: argparse.Namespace) -> dict[str, Any]:
         "models": None if arguments.models is None else arguments.models.lower().replace(",", " ").split(),
         "vbe": arguments.vbe and tuple(arguments.vbe),
         "vce": arguments.vce and tuple(arguments.vce),
-        **({"ic": tuple(arguments.ic)} if arguments.ic else {}),
+        "ic": arguments.ic and tuple(arguments.ic),
         "jobs": arguments.jobs,
         "progress": progress_printer(),
     }

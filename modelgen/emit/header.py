@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from modelgen.emit.noise_note import noise_note
+from modelgen.emit.package import package_lines
 from modelgen.emit.rendering import comment_lines
 from modelgen.formulas.materials import MATERIALS
 from modelgen.measurements.dataset import BiasRange
@@ -66,6 +68,12 @@ def header_lines(parameters: ParameterSet, *paragraphs: str | Iterable[str]) -> 
         lines.append("Extracted from SIMULATED data, not from a real device.")
     lines += comment_lines(parameters.remark) + comment_lines(parameters.credit and f"Data: {parameters.credit}")
     lines += ["", "Valid range", *(f"  {name:<12} {text}" for name, text in valid_range(parameters))]
-    for paragraph in (*parameters.notes, *cautions(parameters), *paragraphs):
+    for paragraph in (
+        *parameters.notes,
+        *package_lines(parameters),
+        noise_note(parameters),
+        *cautions(parameters),
+        *paragraphs,
+    ):
         lines += ["", *(comment_lines(paragraph) if isinstance(paragraph, str) else paragraph)]
     return lines

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from modelgen.emit.behavioural import CHARGE_SCALE, SYNTAX, behaviour
 from modelgen.emit.header import header_lines
+from modelgen.emit.package import in_package
 from modelgen.emit.rendering import bullets, render
 from modelgen.families.registry import FAMILIES
 from modelgen.formulas.expressions import Expression, number
@@ -32,14 +33,19 @@ def subcircuits(parameters: ParameterSet, variations: Mapping[str, Variation] | 
     for model in modules(parameters) if osdi else parameters.models:
         family, extracted = FAMILIES[model], parameters.extracted(model)
         variation = (variations or {}).get(model, NOMINAL)
-        subcircuit = family.subcircuit(extracted, Dialect.NGSPICE, variation)
+        own = family.subcircuit(extracted, Dialect.NGSPICE, variation)
+        subcircuit, *package = in_package(own, extracted.values, Dialect.NGSPICE)
         if family.module and not osdi:
             sources = behaviour(extracted, family.module, variation)
             context = {"subcircuit": subcircuit, "behaviour": sources, "charge_scale": CHARGE_SCALE, "value": value}
             parts.append(render("ngspice/behavioural.j2", **context))
         else:
             parts.append(_text(subcircuit))
-        patches += [_text(patch, patch=True) for patch in family.patches(extracted, variation)]
+        parts += map(_text, package)
+        detours = {detour.target for detour in own.detours.values()}  # those are called from within the die
+        for patch in family.patches(extracted, variation):
+            values = {} if f"{patch.name}_t" in detours else extracted.values
+            patches += [_text(part, patch=True) for part in in_package(patch, values, Dialect.NGSPICE)]
     return "\n".join([*parts, *[PATCHES] * bool(patches), *patches])
 
 

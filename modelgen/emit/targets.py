@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from modelgen.emit import veriloga
 from modelgen.emit.corners import DRAW, Section, spread_lines
 from modelgen.emit.header import celsius, header_lines
+from modelgen.emit.package import in_package
 from modelgen.emit.rendering import bullets, render
 from modelgen.families.module import module_name
 from modelgen.families.registry import FAMILIES
@@ -51,14 +52,25 @@ def draws(section: Section) -> bool:
 
 
 def subcircuit(parameters: ParameterSet, model: str, target: Target, variation: Variation = NOMINAL) -> Subcircuit:
-    """Return a model's subcircuit for one simulator. Passives have the number in parallel in their values."""
+    """Return a model's subcircuit for one simulator, without any package."""
+    return _counted(FAMILIES[model].subcircuit(parameters.extracted(model), target.dialect, variation))
+
+
+def _with_package(parameters: ParameterSet, model: str, target: Target, variation: Variation) -> list[Subcircuit]:
+    die, *package = in_package(
+        subcircuit(parameters, model, target, variation), parameters.models[model].values, target.dialect
+    )
+    return [die, *map(_counted, package)]
+
+
+def _counted(own: Subcircuit) -> Subcircuit:
+    """Put the number in parallel into the values of the passives."""
 
     def counted(element: Element) -> Element:
         if element.value is None:
             return element
         return replace(element, value=Call("*" if element.kind == "capacitor" else "/", (element.value, PARALLEL)))
 
-    own = FAMILIES[model].subcircuit(parameters.extracted(model), target.dialect, variation)
     return replace(own, elements=tuple(map(counted, own.elements)))
 
 
@@ -115,7 +127,9 @@ def files(parameters: ParameterSet, target: Target, corners: Sequence[Section]) 
 
 def _library(parameters: ParameterSet, target: Target, library: Library, context: Mapping[str, object]) -> str:
     def parts(variations: Mapping[str, Variation]) -> list[Subcircuit]:
-        return [subcircuit(parameters, model, target, variations.get(model, NOMINAL)) for model in library.models]
+        return [
+            part for m in library.models for part in _with_package(parameters, m, target, variations.get(m, NOMINAL))
+        ]
 
     names = [f"{parameters.name}_{model}" for model in library.models]
     heated = [

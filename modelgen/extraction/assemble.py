@@ -32,6 +32,8 @@ def assemble(plan: Plan, models: Mapping[str, ModelValues]) -> ParameterSet:
     simulated_at = {*measured[:1], *measured[-1:], *(t for dataset in request.datasets for t in dataset.temperatures)}
     frequencies = [s.frequency[-1] for d in request.datasets for s in d.sweeps if s.frequency is not None]
     frequencies.append(tabulated_frequency(request.datasets, request.bias_range) or 0.0)
+    noise = [s for d in request.datasets for s in d.noise if request.bias_range.holds(s).any()]
+    noisy = [hertz for sweep in noise if sweep.frequency is not None for hertz in sweep.frequency]
     parameters = ParameterSet(
         name=request.name,
         polarity=request.datasets[0].polarity,
@@ -45,6 +47,7 @@ def assemble(plan: Plan, models: Mapping[str, ModelValues]) -> ParameterSet:
         sizing=plan.sizing,
         max_frequency=float(max(frequencies)) if Needs.ACTIVE_S in plan.needs else None,
         dc_only=Needs.CAPACITANCE not in plan.needs,
+        noise_band=(float(min(noisy)), float(max(noisy))) if noisy else None,
         simulated=request.simulated,
         remark=request.remark,
         credit=request.credit,

@@ -39,12 +39,13 @@ class Card:
 class Element:
     """A passive with the value for one transistor, or a device with a card and the `settings` of its instance."""
 
-    kind: Literal["resistor", "capacitor", "inductor", "transistor", "diode", "module"]
+    kind: Literal["resistor", "capacitor", "inductor", "transistor", "diode", "module", "subcircuit"]
     name: str  # without the letter that SPICE puts first
     nodes: tuple[str, ...]
     value: Expression | None = None
     card: Card | None = None
     settings: Mapping[str, Expression] = field(default_factory=dict)
+    target: str = ""  # the subcircuit that it calls: in the form with a thermal pin, that one's `_t`
 
 
 @dataclass(frozen=True)

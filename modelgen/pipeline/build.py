@@ -27,6 +27,7 @@ def build(
     models: Sequence[str] | None = None,
     vbe: Span | None = None,
     vce: Span | None = None,
+    ic: Span | None = None,
     jobs: int | None = None,
     simulator: str | None = None,
     progress: Progress = silent,
@@ -35,7 +36,7 @@ def build(
 
     ngspice gives the verdict. Xyce runs too if it is installed; `simulator` "xyce" demands it, and "ngspice" skips it.
     """
-    choices = Choices(name, models, vbe, vce)
+    choices = Choices(name, models, vbe, vce, ic)
     check_output(Path(out))
     recipe = load_recipe(Path(input))
     ngspice.start()

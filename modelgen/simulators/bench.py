@@ -34,6 +34,7 @@ class Bench(ABC):
     card_rth: float | None = None  # the thermal resistance, where a built-in device's card states it
     holds_temperature = False  # it can keep a built-in device from heating in AC
     patched = False  # the library corrects this release approximately, unless `unpatched` is used
+    simulates_noise = False
     modes: tuple[str, ...] = ()  # the simulator's ways of reading a netlist, besides its own
 
     def __init__(self, device: DeviceUnderTest) -> None:
@@ -52,6 +53,10 @@ class Bench(ABC):
         self, template: str, temperature: float, jobs: Sequence[Job], steady: bool = False, **context: Any
     ) -> list[Result]:
         """Run analyses on a deck. `steady` says that they are quick against the thermal time constant."""
+
+    def noise(self, port: "TwoPort", biases: Biases, frequency: Floats) -> SimulatedSweep:
+        """Solve each bias, with its chain correlation matrices in place of S-parameters."""
+        raise InputError(f"noise is not simulated in {self.simulator}")
 
     def notes(self, port: "TwoPort", temperature: float, with_ac: bool, hottest: float) -> list[str]:
         """Say which of the simulator's errors were worked round, or may apply."""

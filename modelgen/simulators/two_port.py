@@ -45,5 +45,8 @@ class TwoPort:
         """Solve the operating points and, if frequencies are given, the S-parameters."""
         return self.bench.solve(self, biases, frequency)
 
+    def noise(self, biases: Biases, frequency: Floats) -> SimulatedSweep:
+        return self.bench.noise(self, biases, frequency)
+
     def with_params(self, **params: float) -> "TwoPort":
         return replace(self, bench=self.bench.with_params(**params))

@@ -33,6 +33,7 @@ class ParameterSet:
     notes: tuple[str, ...] = field(default=())
     statistics: Statistics | None = None  # None: no spread is known, and there are no corners
     fixture: StructureLeads | None = None  # what belongs to the test structures, where the data tells it apart
+    noise_band: tuple[float, float] | None = None  # Hz, of the noise parameters in the fit
 
     @property
     def valid_temperatures(self) -> tuple[float, float]:

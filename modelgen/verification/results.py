@@ -1,5 +1,6 @@
 """What a verification finds. Plain values, in the units and sign convention of `modelgen.measurements.dataset`."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
@@ -61,6 +62,16 @@ class SweepComparison:
     simulated: SimulatedSweep
     scored: ScoredPoints
     spot: SpotFrequencies | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class NoiseComparison:
+    """Measured noise parameters beside their simulation, which is NaN where it failed or is not scored."""
+
+    measured: Sweep
+    simulated: Sweep
+    scored: Mask
+    failures: Mapping[int, str]
 
 
 @dataclass(frozen=True)
@@ -149,6 +160,8 @@ class Verification:
     capacitances: tuple[Floats, ...] = ()  # simulated, for each CV curve of the dataset
     readings: tuple[Reading, ...] = ()  # around the range, of the output conductance, and of tables
     tables: tuple[TableComparison, ...] = ()
+    noise: tuple[NoiseComparison, ...] = ()
+    spectra: tuple[Floats, ...] = ()  # simulated, for each low-frequency spectrum of the dataset
 
     @property
     def values(self) -> dict[str, float]:

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from modelgen.emit.header import valid_range, vbe_text
+from modelgen.emit.noise_note import noise_note
+from modelgen.emit.package import package_lines
 from modelgen.families.registry import FAMILIES
 from modelgen.formulas.materials import MATERIALS
 from modelgen.formulas.parameter import Needs
@@ -18,6 +20,7 @@ from modelgen.measurements.summary import finding_lines
 from modelgen.report import scores
 from modelgen.report.charts.chart import Chart, Choice
 from modelgen.report.charts.dc import gummel_charts, output_charts, temperature_charts
+from modelgen.report.charts.noise import noise_charts
 from modelgen.report.charts.overlay import Condition, conditions, structure_names
 from modelgen.report.charts.rf import capacitance_charts, cutoff_charts
 from modelgen.report.charts.scaling import law_charts, structure_charts
@@ -54,7 +57,7 @@ def build_report(build: Build) -> str:
         name=parameters.name,
         valid_range=[(name, _typeset(text)) for name, text in valid_range(parameters)],
         build=build,
-        notices=[*map(_typeset, parameters.notes)],
+        notices=[*map(_typeset, parameters.notes), *package_lines(parameters), noise_note(parameters)],
         cautions=cautions(parameters),
         material=MATERIALS[parameters.material],
         tables={model: parameter_tables.model_table(parameters, model) for model in parameters.models},
@@ -119,6 +122,7 @@ def _sections(datasets: Sequence[Dataset], verifications: scores.ByModel, laws: 
         Section("capacitance", "Capacitance", "Capacitances", each(capacitance_charts)),
         Section("cutoff", "fT", "fT and fmax", each(cutoff_charts)),
         Section("scattering", "S", "S-parameters and gains", bias_choice(cases)),
+        Section("noise", "Noise", "Noise", each(noise_charts)),
         Section("scaling", "Scaling", "Geometry scaling", structure_charts(cases) + laws),
     ]
     return [section for section in sections if section.charts]

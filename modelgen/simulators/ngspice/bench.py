@@ -13,6 +13,7 @@ from modelgen.simulators.device import DeviceUnderTest
 from modelgen.simulators.jobs import Job, NetlistError, NoSubcircuitError, Result
 from modelgen.simulators.ngspice import session
 from modelgen.simulators.ngspice.deck import Deck
+from modelgen.simulators.ngspice.noise import pull_source
 from modelgen.simulators.ngspice.two_port import TwoPortSolver
 from modelgen.simulators.ngspice.workarounds import HEATED_AC_FIXED_IN, RISE_CEILING, Workarounds, find_transistors
 from modelgen.simulators.solution import SimulatedSweep
@@ -26,6 +27,7 @@ PATCH_SWITCH = "legacy"  # the instance parameter with which modelgen's librarie
 class NgspiceBench(Bench):
     dialect = "ngspice"
     modes = ("hs", "hsa")
+    simulates_noise = True
 
     def __init__(self, device: DeviceUnderTest, without_patch: bool = False) -> None:
         super().__init__(device)
@@ -72,6 +74,13 @@ class NgspiceBench(Bench):
 
         return TwoPortSolver(port, deck, plain_deck if self.has_patch else None).solve(biases, frequency)
 
+    def noise(self, port: TwoPort, biases: Biases, frequency: Floats) -> SimulatedSweep:
+        def deck(held: bool) -> Deck:
+            bench = self.with_params(**{PATCH_SWITCH: -1}) if held and self.has_patch else self
+            return bench.two_port_deck(port, biases, True, held, tuner=True)
+
+        return pull_source(port, deck, biases, frequency)
+
     def run(
         self, template: str, temperature: float, jobs: Sequence[Job], steady: bool = False, **context: Any
     ) -> list[Result]:
@@ -87,7 +96,9 @@ class NgspiceBench(Bench):
     def _workarounds(self, port: TwoPort, temperature: float) -> Workarounds:
         return self.two_port_deck(port, Biases.of("vbe", 0.0, 0.0, temperature), read_cards=True).workarounds
 
-    def two_port_deck(self, port: TwoPort, biases: Biases, with_ports: bool = False, read_cards: bool = False) -> Deck:
+    def two_port_deck(
+        self, port: TwoPort, biases: Biases, with_ports: bool = False, read_cards: bool = False, tuner: bool = False
+    ) -> Deck:
         return self.deck(
             "benches/two_port",
             biases.temperature,
@@ -96,6 +107,7 @@ class NgspiceBench(Bench):
             port=port,
             probe=port.probe.per_copy(port.copies),
             fixture=port.fixture and session.include(port.fixture.library),
+            tuner=tuner,
             z0=Z0 * port.copies if with_ports else None,
         )
 

@@ -23,6 +23,15 @@ NEWTON_TIME_LIMIT = 0.05  # s; a hundred iterations of VBIC take a few milliseco
 S_VECTORS = ("frequency", "s_1_1", "s_1_2", "s_2_1", "s_2_2")
 
 
+def settings_of(port: TwoPort, biases: Biases) -> dict[int, tuple[str, ...]]:
+    """Return the commands that set each bias."""
+    base = port.sign * biases.value / (1 if biases.forced == "vbe" else port.copies)
+    return {
+        k: (f"alter {SOURCES[biases.forced]} dc={b:.12g}", f"alter vc dc={c:.12g}", f"alter vs dc={s:.12g}")
+        for k, (b, c, s) in enumerate(zip(base, port.sign * biases.vce, port.sign * biases.vse, strict=True))
+    }
+
+
 class _Point(NamedTuple):
     dc: dict[str, float]
     result: Result
@@ -43,13 +52,7 @@ class TwoPortSolver:
         return solution
 
     def _solve(self, biases: Biases, frequency: Floats | None, small_gmin: bool) -> SimulatedSweep:
-        base = self.port.sign * biases.value / (1 if biases.forced == "vbe" else self.port.copies)
-        settings = {
-            k: (f"alter {SOURCES[biases.forced]} dc={b:.12g}", f"alter vc dc={c:.12g}", f"alter vs dc={s:.12g}")
-            for k, (b, c, s) in enumerate(
-                zip(base, self.port.sign * biases.vce, self.port.sign * biases.vse, strict=True)
-            )
-        }
+        settings = settings_of(self.port, biases)
         grid = None if frequency is None else FrequencyGrid.covering(frequency)
         hold = grid is not None and (self.port.isothermal or session.version() < HEATED_AC_FIXED_IN)
         deck = self.deck(small_gmin, grid is not None, hold)

@@ -15,6 +15,7 @@ from modelgen.simulators.biases import Biases
 from modelgen.simulators.device import PARAMETER
 from modelgen.simulators.large_signal import SineDrive, Waveform
 from modelgen.simulators.solution import SimulatedSweep
+from modelgen.simulators.source_pull import chain_of, sources
 from modelgen.simulators.two_port import NO_PROBE, RISE_LIMITS, SOURCES
 from modelgen.simulators.vacask import session as vacask
 
@@ -109,6 +110,34 @@ class VacaskTwoPort:
                     y = np.array([[port[name] for port in ports] for name in currents])
                     solution.s[k] = y_to_s(-self.copies * np.moveaxis(y, -1, 0))
         return solution.without(failures)
+
+    def noise(self, biases: Biases, frequency: Floats) -> SimulatedSweep:
+        """Solve each forced Vbe or Ib, with its chain correlation matrices in place of S-parameters. No probes."""
+        point, pulled, sign = self.solve(biases), sources(frequency), 1.0 if self.polarity == "npn" else -1.0
+        base = sign * biases.value / (1 if biases.forced == "vbe" else self.copies)
+        densities = np.full((len(biases), len(frequency), len(pulled)), np.nan)
+        for ramp in (self.ramp, True):
+            asked = np.flatnonzero(np.isnan(densities).any(axis=(1, 2)) & point.solved)
+            if not len(asked):
+                break
+            run = _run(
+                self.device, "noise", biases.temperature, ramp=ramp, drive=biases.forced, source=SOURCES[biases.forced],
+                short=SHORT_CONDUCTANCE / (2 * np.pi * frequency[0]), pulled=pulled,
+                points=list(zip(base[asked], sign * biases.vce[asked], strict=True)),
+                frequencies=", ".join(f"{f:.12e}" for f in frequency),
+            )  # fmt: skip
+            for number, k in enumerate(asked):
+                found = [run.analyses.get(f"noise{number}x{source}", {}) for source in range(len(pulled))]
+                if all(len(spectrum.get("onoise", ())) == len(frequency) for spectrum in found):
+                    current = -sign * self.copies * run.analyses[f"op{number}"]["vc:flow(br)"][0]
+                    if np.isclose(current, point.ic[k], rtol=1e-3, atol=0):  # or it is another, false solution
+                        densities[k] = np.column_stack(
+                            [spectrum["onoise"] / spectrum["gain"] for spectrum in found]
+                        ).real
+        lost = dict.fromkeys(np.flatnonzero(np.isnan(densities).any(axis=(1, 2))).tolist(), "no noise analysis")
+        return replace(point, s=chain_of(densities, pulled, frequency, self.copies)).without(
+            lost | dict(point.failures)
+        )
 
 
 def simulate_transient(device: VacaskDevice, drive: SineDrive, *, polarity: Polarity = "npn") -> Waveform:

@@ -16,11 +16,13 @@ from modelgen.measurements.twoport import y_to_s
 from modelgen.simulators.bench import Bench
 from modelgen.simulators.biases import solve_sweeps
 from modelgen.simulators.solution import SimulatedSweep
+from modelgen.simulators.source_pull import simulate_noise
 from modelgen.simulators.two_port import TwoPort
 from modelgen.simulators.vacask.bench import VacaskTwoPort, verilog_a_device
 from modelgen.stored.parameter_set import ParameterSet
 from modelgen.verification.agreement.crosscheck import compare_sweeps, sample_sweeps
-from modelgen.verification.agreement.twin import twin_check
+from modelgen.verification.agreement.noise import compare_noise, noise_frequencies, noise_samples
+from modelgen.verification.agreement.twin import twin_check, with_package
 from modelgen.verification.results import Check
 
 PATCH_TOLERANCES = (0.1, 0.05)  # DC and S, at the worst point: it approximates above the ceiling
@@ -46,10 +48,14 @@ def engine_sweep(circuit: Circuit, sweep: Sweep) -> SimulatedSweep:
 
 
 def _samples(parameters: ParameterSet, model: str, dataset: Dataset, bias_range: BiasRange) -> list[Sweep]:
-    sweeps = [sweep for sweep in sample_sweeps(dataset, bias_range) if sweep.drive is not Drive.IC]
+    sweeps = sample_sweeps(dataset, bias_range)
+    for k, sweep in enumerate(sweeps):
+        if sweep.drive is Drive.IC:  # a simulator only comes near a collector current, so its base current is forced
+            [found] = _in_engine(parameters, model, dataset, [replace(sweep, frequency=None)])
+            sweeps[k] = replace(sweep, drive=Drive.IB, ib=found.ib).select(~(found.ib <= 0))
     if not FAMILIES[model].model.self_heating:  # the engine holds the macro-model's capacitances at tnom
         sweeps = [sweep for sweep in sweeps if sweep.s is None or abs(sweep.temperature - parameters.tnom) < 1]
-    return [replace(sweep, vse=np.nan_to_num(sweep.vse)) for sweep in sweeps]
+    return [replace(sweep, vse=np.nan_to_num(sweep.vse)) for sweep in sweeps if len(sweep)]
 
 
 def _in_engine(
@@ -74,8 +80,18 @@ def agreement_checks(
     """Compare the bench, and VACASK on the text of the Verilog-A `module` if there is one, with the engine."""
     sweeps = _samples(parameters, model, dataset, bias_range)
     engine = _in_engine(parameters, model, dataset, sweeps)
-    spice = solve_sweeps(TwoPort(bench, dataset.polarity, dataset.copies).solve, sweeps)
+    port = TwoPort(bench, dataset.polarity, dataset.copies)
+    spice = solve_sweeps(port.solve, sweeps)
     checks = [compare_sweeps(f"{bench.dialect} agrees with the engine", engine, spice)]
+    family, values = FAMILIES[model], parameters.instance(model, dataset.geometry)
+    # ngspice's own devices have no usable thermal feedback in AC, which acts where flicker noise does.
+    flickers = any(values[name] for name in family.model.flicker[:1]) and dataset.copies == 1
+    frequency = noise_frequencies(parameters.max_frequency, flickers and bool(module or not family.model.self_heating))
+    noisy = noise_samples(sweeps, engine, parameters.tnom, frequency)
+    circuit = Circuit.of(family.model, parameters.instance(model, dataset.geometry, dataset.copies), parameters.tnom)
+    if bench.simulates_noise:
+        name = f"noise in {bench.dialect} agrees with the engine"
+        checks.append(compare_noise(name, circuit, noisy, simulate_noise(port.solve, port.noise, noisy)))
     if twin := FAMILIES[model].twin:
         size = geometry_params(parameters, dataset.geometry)
         without_effect = partial(_in_engine, parameters, model, dataset, sweeps, **{twin.differing[0]: 0.0})
@@ -86,8 +102,10 @@ def agreement_checks(
             device = verilog_a_device(
                 module, f"{parameters.name}_{model}", geometry_params(parameters, dataset.geometry)
             )
-            compiled = solve_sweeps(VacaskTwoPort(device, dataset.polarity, dataset.copies).solve, sweeps)
-            checks.append(compare_sweeps(name, engine, compiled))
+            compiled = VacaskTwoPort(with_package(device, values), dataset.polarity, dataset.copies)
+            checks.append(compare_sweeps(name, engine, solve_sweeps(compiled.solve, sweeps)))
+            found = simulate_noise(compiled.solve, compiled.noise, noisy)
+            checks.append(compare_noise("noise in VACASK agrees with the engine", circuit, noisy, found))
         except SetupError as error:
             checks.append(Check.judge(name, False, f"not run: {error}"))
     return checks

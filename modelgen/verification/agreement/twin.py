@@ -5,9 +5,11 @@ from dataclasses import replace
 from typing import Literal
 
 from modelgen.emit import targets, xyce
+from modelgen.emit.package import network
 from modelgen.errors import InputError, SetupError
 from modelgen.families.registry import FAMILIES
 from modelgen.formulas.expressions import evaluate
+from modelgen.formulas.netlist import PINS
 from modelgen.measurements.dataset import Sweep
 from modelgen.simulators.biases import solve_sweeps
 from modelgen.simulators.solution import SimulatedSweep
@@ -35,7 +37,19 @@ def twin_device(parameters: ParameterSet, model: str, size: Mapping[str, float])
     [(nodes, card)] = [(part.nodes, part.card) for part in subcircuit.elements if part.card]
     values = {entry.name: evaluate(entry.value, scope, {}) for entry in card.entries}
     values |= {**twin.settings, "type": 1.0 if parameters.polarity == "npn" else -1.0}
-    return VacaskDevice(twin.module, values, twin.file, None, nodes[:4], tuple(passives))
+    device = VacaskDevice(twin.module, values, twin.file, None, nodes[:4], tuple(passives))
+    return with_package(device, parameters.models[model].values)
+
+
+def with_package(device: VacaskDevice, values: Mapping[str, float]) -> VacaskDevice:
+    """Put the package that `values` describe, if any, between the pins and the device."""
+    elements, nodes = network(values)
+    moved = dict(zip(PINS, nodes, strict=True))
+    inside = [
+        replace(p, first=moved.get(p.first, p.first), second=moved.get(p.second, p.second)) for p in device.passives
+    ]
+    around = [Passive(LETTERS[e.kind], e.nodes[0], e.nodes[1], e.value) for e in elements if isinstance(e.value, float)]
+    return replace(device, nodes=[moved.get(node, node) for node in device.nodes], passives=(*inside, *around))
 
 
 def twin_check(

@@ -21,6 +21,13 @@ from modelgen.verification.scoring.cv_curves import judge_curves, simulate_curve
 from modelgen.verification.scoring.figures import scores, spot_frequencies
 from modelgen.verification.scoring.gain import judge_gain
 from modelgen.verification.scoring.limits import limits_for
+from modelgen.verification.scoring.noise import (
+    compare_noise,
+    judge_spectra,
+    noise_scores,
+    simulate_spectra,
+    unsolved_noise,
+)
 from modelgen.verification.scoring.surroundings import output_conductance, surrounding_points, surrounding_readings
 from modelgen.verification.scoring.tables import judge_tables, simulate_tables, table_readings
 
@@ -86,14 +93,16 @@ def verify_subcircuit(
     checks = judge_curves(dataset.capacitances, capacitances, all_limits["s_cold"])
     checks += judge_gain(comparisons, of_tables, all_limits["gummel_ib"]) + judge_tables(of_tables, all_limits)
     readings = surrounding_readings(comparisons, around, bias_range, band) + output_conductance(comparisons, bias_range)
+    noise, spectra = compare_noise(port, dataset, bias_range), simulate_spectra(port, dataset, bias_range)
+    checks += judge_spectra(dataset.spectra, spectra)
     return Verification(
         device=bench.device,
         dataset=dataset.name,
         simulator=bench.simulator,
         bias_range=bias_range,
-        figures=scores(comparisons, bias_range, band, all_limits),
-        points=sum(int(points.sum()) for points in counted),
-        unsolved=tuple(point for comparison in comparisons for point in _unsolved(comparison)),
+        figures=scores(comparisons, bias_range, band, all_limits) + noise_scores(noise, all_limits),
+        points=sum(int(points.sum()) for points in (*counted, *(comparison.scored for comparison in noise))),
+        unsolved=tuple(point for comparison in comparisons for point in _unsolved(comparison)) + unsolved_noise(noise),
         sweeps=tuple(comparisons),
         spot_band=band,
         notes=notes,
@@ -101,6 +110,8 @@ def verify_subcircuit(
         capacitances=capacitances,
         readings=(*readings, *of_tables),
         tables=tables,
+        noise=noise,
+        spectra=spectra,
     )
 
 
