@@ -34,8 +34,8 @@ def in_package(die: Subcircuit, values: Mapping[str, float], dialect: Dialect) -
     if not elements:
         return [die]
     passed: dict[str, Expression] = {name: name for name in die.parameters}
-    if dialect is not Dialect.NGSPICE and passed.pop("m", None):  # on an instance, it might multiply once more
-        passed["mult"] = PARALLEL
+    if dialect is not Dialect.NGSPICE:  # on an instance, m might multiply once more
+        passed = {name: PARALLEL if name == "mult" else name for name in passed if name != "m"}
     call = Element("subcircuit", "die", (*nodes, *die.pins[4:]), settings=passed, target=die.name + DIE)
     count = tuple(entry for entry in die.derived if entry.name == PARALLEL)
     title = f"{die.name}: the package around {die.name}{DIE}"

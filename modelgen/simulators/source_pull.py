@@ -25,7 +25,7 @@ def sources(frequency: Floats) -> list[tuple[float, float]]:
 
 
 def chain_of(densities: Floats, pulled: Sequence[tuple[float, float]], frequency: Floats, copies: int) -> Complexes:
-    """Return the matrices (N, F, 2, 2) of `copies` transistors in parallel, from one's densities (N, F, 4) in V^2/Hz."""
+    """Return the matrices (N, F, 2, 2) of `copies` in parallel, from one's densities (N, F, 4) in V^2/Hz."""
     ohms, henries = np.array(pulled).T
     z = ohms + 2j * np.pi * frequency[:, None] * henries
     terms = np.stack([np.ones(z.shape), 2 * z.real, 2 * z.imag, np.abs(z) ** 2], axis=-1)

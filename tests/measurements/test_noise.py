@@ -37,12 +37,15 @@ FILES = {
     "at_75.s2p": f"{BIAS}# GHz S MA R 75\n2 {ROW}\n2 1.0 {abs(AT_75)} {np.degrees(np.angle(AT_75))} {20 / 75}\n",
     "two.ts": f"{BIAS}[Version] 2.0\n# GHz S MA R 50\n[Number of Ports] 2\n[Number of Noise Frequencies] 1\n"
     f"[Network Data]\n1 {ROW}\n[Noise Data]\n2 1.0 0.5 60 20\n[End]\n",
-    "blocks.mdf": "VAR Vce = 2\nVAR Ic = 0.005\nBEGIN ACDATA\n# GHz S MA R 50\n% F n11x n11y n21x n21y n12x n12y n22x n22y\n"
+    "blocks.mdf": "VAR Vce = 2\nVAR Ic = 0.005\nBEGIN ACDATA\n# GHz S MA R 50\n"
+    "% F n11x n11y n21x n21y n12x n12y n22x n22y\n"
     f"2 {ROW}\nEND\nBEGIN NDATA\n# GHz S MA R 50\n% F nfmin n11x n11y rn\n2 1.0 0.5 60 0.4\nEND\n",
-    "generic.mdf": "VAR Vce(real) = 2\nVAR Ic(real) = 0.005\nBEGIN noise\n% freq(real) Sopt(complex) NFmin(real) Rn(real)\n"
+    "generic.mdf": "VAR Vce(real) = 2\nVAR Ic(real) = 0.005\nBEGIN noise\n"
+    "% freq(real) Sopt(complex) NFmin(real) Rn(real)\n"
     f"2e9 {GAMMA.real} {GAMMA.imag} 1.0 20\nEND\n",
     "table.csv": "Vce,Ic [mA],f [GHz],NFmin [dB],|Γopt|,∠Γopt [deg],Rn/50\n2,5,2,1.0,0.5,60,0.4\n",
-    "titled.txt": f"Vce = 2 V\nIc = 5 mA\nfreq(MHz);Fmin;Re(Gopt);Im(Gopt);Rn(ohm)\n2000;1,0;{GAMMA.real};{GAMMA.imag};20\n".replace(".", ","),
+    "titled.txt": "Vce = 2 V\nIc = 5 mA\nfreq(MHz);Fmin;Re(Gopt);Im(Gopt);Rn(ohm)\n"
+    + f"2000;1,0;{GAMMA.real};{GAMMA.imag};20\n".replace(".", ","),
 }  # fmt: skip
 
 

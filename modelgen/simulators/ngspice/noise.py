@@ -22,7 +22,7 @@ VECTORS = ("noise1.frequency", "noise1.inoise_spectrum")
 def pull_source(port: TwoPort, deck_of: Callable[[bool], Deck], biases: Biases, frequency: Floats) -> SimulatedSweep:
     """Solve the operating points, then the noise at each. `deck_of` is told whether the temperature will be held."""
     point, grid, pulled = port.solve(biases), FrequencyGrid.covering(frequency), sources(frequency)
-    solved, settings = np.flatnonzero(point.solved), settings_of(port, biases)
+    solved, settings = np.flatnonzero(point.solved).tolist(), settings_of(port, biases)
     hold = port.bench.holds_temperature and (port.isothermal or session.version() < HEATED_AC_FIXED_IN)
     hold = hold and bool(np.isfinite(point.rise[solved]).all())
     deck = deck_of(hold)
@@ -34,7 +34,7 @@ def pull_source(port: TwoPort, deck_of: Callable[[bool], Deck], biases: Biases, 
             jobs.append(Job(f"noise v(port_c) vport_b {grid.sweep}", VECTORS, commands, port.time_limit))
     results = deck.run(jobs, first=(EVERY_WAY, "unset sqrnoise"))
     chain, failures = np.full((len(biases), len(frequency), 2, 2), np.nan, dtype=complex), dict(point.failures)
-    for number, k in enumerate(solved.tolist()):
+    for number, k in enumerate(solved):
         four = results[number * len(pulled) :][: len(pulled)]
         if failure := next((result.failure for result in four if not result.ok), None):
             failures[k] = f"{failure} in the noise analysis"

@@ -64,8 +64,8 @@ def simulate_spectra(port: TwoPort, dataset: Dataset, bias_range: BiasRange) -> 
 
     def sweep_at(spectrum: NoiseSpectrum) -> Sweep:
         one, unknown, sound = np.ones(1), np.full(1, np.nan), np.ones(1, dtype=bool)
-        return Sweep(spectrum.source, Kind.NOISE, Drive.IB, kelvin, unknown, vce * one, 0 * one, spectrum.ib * one, unknown,
-                     sound, sound, np.zeros(1, dtype=np.int64), frequency=spectrum.frequency)  # fmt: skip
+        return Sweep(spectrum.source, Kind.NOISE, Drive.IB, kelvin, unknown, vce * one, 0 * one, spectrum.ib * one,
+                     unknown, sound, sound, np.zeros(1, dtype=np.int64), frequency=spectrum.frequency)  # fmt: skip
 
     held = replace(port, isothermal=True)
     results = simulate_noise(held.solve, held.noise, list(map(sweep_at, dataset.spectra)))
