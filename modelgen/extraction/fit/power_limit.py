@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from modelgen.extraction.direct.part.readings import Readings
+from modelgen.extraction.direct.part.steps import active_sweeps
 from modelgen.extraction.plan import Plan
 from modelgen.measurements.dataset import BiasRange, Dataset, Kind
 
@@ -26,5 +28,9 @@ def power_limit(plan: Plan) -> float:
         return bias_range.max_power
     reference = plan.direct.bench.dataset
     limit = UNHEATED_RISE / plan.direct.values["rth"] / (range_for(plan, reference, 1.0).max_power or 1.0)
+    if plan.part.turn_on is not None:  # Rth is a guess then, but fT shows where the collector's knee sets in
+        readings = Readings.joined(active_sweeps(plan.direct.bench))
+        lowest = readings.vce == readings.vce.min()
+        limit = min(limit, float((readings.ic * readings.vce)[lowest][readings.delay[lowest].argmin()]))
     powers = [(s.ic * s.vce)[bias_range.holds(s)] for s in first.of_kind(Kind.GUMMEL, Kind.OUTPUT, Kind.ACTIVE_S)]
     return max(limit, float(np.nanquantile(np.concatenate(powers), FEWEST_UNHEATED)))

@@ -30,7 +30,7 @@ def pull_source(port: TwoPort, deck_of: Callable[[bool], Deck], biases: Biases, 
     for k in solved:
         held = deck.workarounds.held_at(dict.fromkeys(deck.workarounds.thermal_vectors, float(point.rise[k])))
         for ohms, henries in pulled:
-            commands = (*settings[k], *held * hold, f"alter rtuner r={ohms!r}", f"alter ltuner l={henries!r}")
+            commands = (*settings[k], *held * hold, f"alter rtuner={ohms!r}", f"alter ltuner={henries!r}")
             jobs.append(Job(f"noise v(port_c) vport_b {grid.sweep}", VECTORS, commands, port.time_limit))
     results = deck.run(jobs, first=(EVERY_WAY, "unset sqrnoise"))
     chain, failures = np.full((len(biases), len(frequency), 2, 2), np.nan, dtype=complex), dict(point.failures)

@@ -21,6 +21,7 @@ from modelgen.simulators.vacask import session as vacask
 
 PINS = ("c", "b", "e", "s")
 SHORT_CONDUCTANCE = 1e4  # S, of a bypass capacitor at the lowest frequency
+NOISE_LOAD = 1.0  # ohm; noise that is referred to the input does not depend on it
 
 
 @dataclass(frozen=True)
@@ -112,20 +113,24 @@ class VacaskTwoPort:
         return solution.without(failures)
 
     def noise(self, biases: Biases, frequency: Floats) -> SimulatedSweep:
-        """Solve each forced Vbe or Ib, with its chain correlation matrices in place of S-parameters. No probes."""
+        """Solve each bias, with its chain correlation matrices in place of S-parameters. No probes."""
         point, pulled, sign = self.solve(biases), sources(frequency), 1.0 if self.polarity == "npn" else -1.0
-        base = sign * biases.value / (1 if biases.forced == "vbe" else self.copies)
+        settings = sign * np.column_stack(
+            [point.vbe, point.ib / self.copies, biases.vce + NOISE_LOAD * point.ic / self.copies]
+        )
         densities = np.full((len(biases), len(frequency), len(pulled)), np.nan)
         for ramp in (self.ramp, True):
             asked = np.flatnonzero(np.isnan(densities).any(axis=(1, 2)) & point.solved)
             if not len(asked):
                 break
+            context = {"ramp": ramp, "pulled": pulled, "points": settings[asked], "load": NOISE_LOAD}
             run = _run(
-                self.device, "noise", biases.temperature, ramp=ramp, drive=biases.forced, source=SOURCES[biases.forced],
-                short=SHORT_CONDUCTANCE / (2 * np.pi * frequency[0]), pulled=pulled,
-                points=list(zip(base[asked], sign * biases.vce[asked], strict=True)),
+                self.device,
+                "noise",
+                biases.temperature,
                 frequencies=", ".join(f"{f:.12e}" for f in frequency),
-            )  # fmt: skip
+                **context,
+            )
             for number, k in enumerate(asked):
                 found = [run.analyses.get(f"noise{number}x{source}", {}) for source in range(len(pulled))]
                 if all(len(spectrum.get("onoise", ())) == len(frequency) for spectrum in found):
