@@ -5,10 +5,14 @@ from collections.abc import Mapping
 from dataclasses import asdict, replace
 from pathlib import Path
 
+import numpy as np
+
 from modelgen.errors import InputError, SetupError
+from modelgen.figures.scored_range import has_vbe
 from modelgen.formulas.netlist import Dialect
-from modelgen.measurements.dataset import Dataset
+from modelgen.measurements.dataset import BiasRange, Dataset
 from modelgen.physics import from_room
+from modelgen.pipeline.beside import built_files
 from modelgen.pipeline.choices import Choices, Progress, Span, check_output, silent
 from modelgen.pipeline.generated_files import GeneratedFiles, wants_xyce, xyce_library
 from modelgen.pipeline.reading import read_measurements
@@ -23,6 +27,7 @@ from modelgen.simulators.bench import Bench
 from modelgen.simulators.device import DeviceUnderTest
 from modelgen.simulators.jobs import NetlistError, NoSubcircuitError
 from modelgen.simulators.ngspice.session import loads_compiled
+from modelgen.simulators.ngspice.vendor_model import Adapted, adapt
 from modelgen.stored.parameter_file import read_parameters
 from modelgen.stored.parameter_set import ParameterSet, declared_range
 from modelgen.verification.agreement.elsewhere import IN_XYCE, figures_check
@@ -43,6 +48,9 @@ def verify(
     copies: int | None = None,
     vbe: Span | None = None,
     vce: Span | None = None,
+    ic: Span | None = None,
+    pins: str | None = None,
+    beside: Path | str | None = None,
     limits: Mapping[str, float] | None = None,
     checks: bool = True,
     simulator: str | None = None,
@@ -56,8 +64,12 @@ def verify(
 
     `simulator` is "ngspice" or "xyce". Without it, a library of a build runs in the simulator that it was written
     for, and the build's library for Xyce as well if Xyce is installed; any other library runs in ngspice.
+
+    In ngspice, `subcircuit` may also name a bare transistor card. The order of three or four pins is found by
+    simulation unless `pins` gives it, such as "bce". `beside` is the folder of a build, whose models are scored in
+    the same range and follow in the results.
     """
-    choices = Choices(vbe=vbe, vce=vce)
+    choices = Choices(vbe=vbe, vce=vce, ic=ic)
     if not Path(library).is_file():
         raise InputError("no such file", library)
     if out is not None:
@@ -69,9 +81,18 @@ def verify(
     all_limits = limits_for(subcircuit, {**recipe.limits.of(model_kind(subcircuit)), **(limits or {})})
     built = _build_of(device, progress)
     scratch = tempfile.TemporaryDirectory(prefix="modelgen-")  # holds what is compiled, until this call ends
-    bench, second = _benches(device, built, simulator, Path(scratch.name))
+    ours = None if beside is None else built_files(Path(beside), Path(scratch.name))
+    adapted = Adapted(device)
+    if built is None and simulator != Dialect.XYCE:
+        adapted = adapt(device, pins, Path(scratch.name))
+    elif pins is not None:
+        raise InputError("the order of pins can be given only in ngspice, and not for a build's own library")
+    for note in adapted.notes:
+        progress(note)
+    bench, second = _benches(adapted.device, built, simulator, Path(scratch.name))
     datasets = [replace(dataset, copies=copies or dataset.copies) for dataset in read_measurements(recipe, progress)]
-    common_range = choices.bias_range(recipe, datasets, progress, built.bias_range if built else None)
+    declaring = built or (ours.parameters if ours else None)
+    common_range = choices.bias_range(recipe, datasets, progress, declaring.bias_range if declaring else None)
 
     fixture = GeneratedFiles(built, Path(library).absolute().parent.parent, Path()).fixture if built else None
 
@@ -80,6 +101,12 @@ def verify(
         bias_range = replace(common_range, max_power=_max_power(sized, recipe, built, dataset))
         progress(f"Simulating {sized.device.call} in {sized.simulator} at the measured biases")
         verification = verify_subcircuit(sized, dataset, bias_range, all_limits, thorough=checks, fixture=fixture)
+        if adapted.notes:
+            named = replace(verification.device, library=device.library, section=device.section)
+            verification = replace(verification, device=named, notes=(*adapted.notes, *verification.notes))
+        if built is None and not has_vbe([dataset]):
+            bias_range = _with_simulated_vbe(bias_range, verification)
+            verification = replace(verification, bias_range=bias_range)
         if not with_checks:
             return verification
         progress("Running the quality checks")
@@ -102,16 +129,41 @@ def verify(
             first.with_checks([figures_check(IN_XYCE, compare(second, dataset, False), first)])
             for first, dataset in zip(verifications, datasets, strict=True)
         ]
+    by_model = [verifications]
+    for model in ours.parameters.models if ours else ():
+        assert ours is not None
+        progress(f"Simulating {ours.parameters.name}_{model} beside it")
+        scored = [
+            verify_subcircuit(
+                ours.in_ngspice(model, dataset.geometry).unpatched(),
+                dataset,
+                replace(common_range, max_power=declared_range(ours.parameters, model, dataset).max_power),
+                {**recipe.limits.of(model), **(limits or {})},
+                thorough=checks,
+                fixture=ours.fixture,
+            )
+            for dataset in datasets
+        ]
+        by_model.append(scored)
+    verifications = [verification for each in by_model for verification in each]
     scratch.cleanup()
     if out is not None:
         results: dict[str, str | bytes] = {
             "verification.json": verification_json(verifications),
             "junit.xml": junit_xml(verifications),
-            "report.html": verification_report(datasets, verifications),
+            "report.html": verification_report(datasets, *by_model),
         }
         for notice in write_step(Path(out), results):
             progress(notice)
     return verifications
+
+
+def _with_simulated_vbe(bias_range: BiasRange, verification: Verification) -> BiasRange:
+    """Where Vbe was not measured, the checks take the Vbe that the model itself has at the scored biases."""
+    vbe = np.concatenate(
+        [c.simulated.vbe[c.scored.any & c.simulated.solved & (c.measured.ic > 0)] for c in verification.sweeps]
+    )
+    return replace(bias_range, vbe=(round(float(vbe.min()), 3), round(float(vbe.max()), 3))) if len(vbe) else bias_range
 
 
 def _benches(

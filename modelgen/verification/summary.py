@@ -9,6 +9,8 @@ def summary(verification: Verification) -> str:
     device, vce = verification.device, verification.bias_range.vce
     dataset = printable(verification.dataset)
     where = f"Vbe {vbe_text(verification.scored_range)}, Vce {vce[0]:g} to {vce[1]:g} V"
+    if (ic := verification.bias_range.ic) is not None:
+        where += f", Ic {1e3 * ic[0]:g} to {1e3 * ic[1]:g} mA"
     if verification.bias_range.max_power is not None:
         where += f", up to {1e3 * verification.bias_range.max_power:.3g} mW"
     verdict = "passed" if verification.passed else "FAILED"

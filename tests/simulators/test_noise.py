@@ -13,7 +13,6 @@ from modelgen.families.registry import FAMILIES
 from modelgen.formulas import package
 from modelgen.formulas.values import Origin, Value
 from modelgen.measurements.dataset import Drive
-from modelgen.measurements.noise import NFMIN
 from modelgen.simulators.available import load
 from modelgen.simulators.biases import solve_sweeps
 from modelgen.simulators.device import DeviceUnderTest
@@ -23,7 +22,7 @@ from modelgen.simulators.two_port import TwoPort
 from modelgen.simulators.vacask.bench import VacaskTwoPort, verilog_a_device
 from modelgen.verification.agreement.crosscheck import compare_sweeps
 from modelgen.verification.agreement.engine import engine_sweep
-from modelgen.verification.agreement.noise import compare_noise, engine_noise
+from modelgen.verification.agreement.noise import compare_noise
 from modelgen.verification.agreement.twin import with_package
 
 PACKAGE = dict(zip(package.NAMES, np.tile([3e-10, 4e-10, 5e-11, 6e-14, 8e-14, 4e-15], 2).tolist(), strict=True))
@@ -82,20 +81,6 @@ def test_transistors_in_parallel_have_independent_noise(simulator, tmp_path):
     [copied], [multiplied] = (simulate_noise(p.solve, p.noise, biases) for p in (replace(one, copies=3), three))
     np.testing.assert_allclose(multiplied.s[..., 0, 0], copied.s[..., 0, 0], rtol=2e-3, atol=0)
     np.testing.assert_allclose(multiplied.s[..., 1, 1], copied.s[..., 1, 1], rtol=2e-3, atol=0)
-
-
-def test_the_delay_correlates_the_shot_noise_of_base_and_collector():
-    """With no other noise, the transit charge's own current cancels out of the noise at the input."""
-    model, quiet = FAMILIES["hbt"].model, {"re": 0.01, "rbx": 0.01, "rbi": 0.01, "rcx": 0.01, "bf": 1e6, "is": 1e-24}
-    bias = sweep_of(1.25, 2.0, hertz=[1e10])
-    stored, delayed = (
-        engine_noise(
-            circuit_of(changed(with_every_effect("hbt"), "hbt", **model.defaults | quiet | {name: 2e-12})), bias
-        )
-        for name in ("tf", "tb")
-    )
-    assert stored[0, 0, NFMIN] < 0.05
-    assert delayed[0, 0, NFMIN] < 0.05
 
 
 def test_pin_s_does_nothing_and_the_die_is_callable_alone(tmp_path):

@@ -36,6 +36,7 @@ def describe(verification: Verification) -> dict[str, Any]:
         "range": {
             "vbe": [_number(volts) for volts in bias_range.vbe],
             "vce": [_number(volts) for volts in bias_range.vce],
+            "ic": bias_range.ic and [_number(amperes) for amperes in bias_range.ic],
             "max_power": _number(bias_range.max_power),
             "temperature": _number(bias_range.temperature),
             "vbe_drift": [_number(slope) for slope in bias_range.vbe_drift],

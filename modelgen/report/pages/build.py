@@ -75,13 +75,20 @@ def build_report(build: Build) -> str:
     )
 
 
-def verification_report(datasets: Sequence[Dataset], verifications: Sequence[Verification]) -> str:
-    """Return the page of one subcircuit, verified against each of `datasets`."""
+def verification_report(
+    datasets: Sequence[Dataset], verifications: Sequence[Verification], *others: Sequence[Verification]
+) -> str:
+    """Return the page of one subcircuit, verified against each of `datasets`, with any `others` beside it."""
     name, bias_range = verifications[0].device.subcircuit, verifications[0].scored_range
     temperatures = sorted({kelvin for dataset in datasets for kelvin in dataset.temperatures})
     rows = [("Vbe", _typeset(vbe_text(bias_range))), ("Vce", "{:g} to {:g} V".format(*bias_range.vce))]
+    rows += [("Ic", span(bias_range.ic, "A"))] if bias_range.ic else []
+    models = {name: verifications}
+    for each in others:
+        label = each[0].device.subcircuit
+        models[f"{label} of the build" if label in models else label] = each
     rows.append(("Temperature", ", ".join(map(celsius, temperatures))))
-    return _report("verification.html.j2", datasets, {name: verifications}, [], name=name, valid_range=rows)
+    return _report("verification.html.j2", datasets, models, [], name=name, valid_range=rows)
 
 
 def _typeset(text: str) -> str:
