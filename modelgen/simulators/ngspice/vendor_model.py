@@ -63,11 +63,12 @@ def adapt(device: DeviceUnderTest, pins: str | None, scratch: Path) -> Adapted:
             raise NetlistError(error.cause, device.library) from None
         device = cut
         notes.append(f"ngspice does not load the whole library, so {name} was cut out of it with what it needs.")
-    order = pins or _likeliest(device, usual, gain)
+    named = pins or _by_name(part.header[0])
+    order = named or _likeliest(device, usual, gain)
     if order != usual:
         device = copy(_reordered(part, order))
         found = ", ".join(f"{pin} {ROLES[role]}" for pin, role in zip(part.header[0], order, strict=True))
-        notes.append(f"The pins of {name} are taken as {found}" + ("." if pins else ", which gives the highest gain."))
+        notes.append(f"The pins of {name} are taken as {found}" + ("." if named else ", which gives the highest gain."))
     return Adapted(device, tuple(notes))
 
 
@@ -95,6 +96,13 @@ def _reordered(part: Definition, order: str) -> tuple[str, ...]:
         if pin != first[role]
     ]
     return f".subckt {part.name} {' '.join(first.values())} {parameters}", *ties, *part.statements[1:]
+
+
+def _by_name(pins: list[str]) -> str | None:
+    """Return the order that the pins' own names give. A model's reverse gain can exceed its forward one."""
+    words = [re.sub(r"^n(?=[cbe])|[\d_]+$", "", pin.lower()) for pin in pins]
+    order = "".join(next((role for role in "cbe" if word and ROLES[role].startswith(word)), "s") for word in words)
+    return order if set("cbe") <= set(order) else None
 
 
 def _likeliest(device: DeviceUnderTest, usual: str, gain: float) -> str:
