@@ -1,7 +1,7 @@
 """What a family without a built-in device states about its Verilog-A module and its behavioural form."""
 
-from collections.abc import Set
-from dataclasses import dataclass
+from collections.abc import Mapping, Set
+from dataclasses import dataclass, field
 
 from modelgen.formulas.expressions import Expression
 from modelgen.formulas.extracted import Extracted
@@ -22,10 +22,13 @@ class Output:
 @dataclass(frozen=True)
 class ModuleForm:
     outputs: tuple[Output, ...] = ()
-    # ngspice's behavioural form gives a shared definition a node, whose value is only an estimate during iteration.
-    in_place: Set[str] = frozenset()  # definitions that must not get one, since an estimate misleads Newton's method
+    # The rest is for ngspice's behavioural form, which gives shared definitions nodes of their own.
+    exponential: tuple[str, float] = ("", 0.0)  # the helper for a junction's, and above what argument it is linear
+    at_first: Mapping[str, str] = field(default_factory=dict)  # formulas that serve until the junctions have settled
+    simpler: Mapping[str, str] = field(default_factory=dict)  # formulas that agree with a definition at any solution
+    in_place: Set[str] = frozenset()  # definitions that get no node, since an estimate of them misleads the iteration
     fractions: Set[str] = frozenset()  # those whose size never exceeds one
-    split_helpers: Set[str] = frozenset()  # helpers that stay defined whatever their intermediate results are
+    split_helpers: Set[str] = frozenset()  # helpers whose intermediate results may get nodes
 
 
 def module_name(extracted: Extracted, dialect: Dialect) -> str:

@@ -24,11 +24,12 @@ FORM = ModuleForm(
         Output("power", "W", "Dissipated power", "power", extensive=True),
         Output("tj", "K", "Junction temperature", "tdev"),
     ),
-    in_place={
-        *("tdev", "lnrt", "vt", "activation", "leak_activation", "delta_t", "tau_scale", "growth"),
-        *("itf_abs", "excess", "qb"),
-        *("re_t", "rbx_t", "rcx_t", "gbi"),  # an estimate of a resistance can be negative
-    },
+    exponential=("expl", 3.0),
+    at_first={"qb": "1", "gbi": "1 / rbi", "re_i": "re_t"}
+    | dict.fromkeys(("ihc", "power", "iav", "iave", "iep", "icp", "iedl", "icdl"), "0"),
+    # A solution never has a negative current worth the name, but an iterate has, and must then look switched off.
+    simpler={"itf_abs": "min(max(itf, 1e-12), 20)"},
+    in_place={"itf", "vt", "qb", "power", "re_t", "re_i", "rbx_t", "rcx_t", "gbi"},
     fractions={"width"},
-    split_helpers={"depletion", "depleted"},
+    split_helpers={"depletion", "depleted", "ramp", "dip", "multiplication"},
 )

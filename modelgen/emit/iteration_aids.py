@@ -1,0 +1,36 @@
+"""What lets Newton's method converge on behavioural sources, which have none of a built-in device's help.
+
+ngspice takes the slope of `ceil` as zero. A node that is driven through it is therefore one iteration behind, and
+serves as a memory. No aid changes a solution or its slopes, and a transient needs none. The constants were tuned on
+logic chains and mixers of 7 to 52 SiGe transistors.
+
+Limiting: an exponent far above its last value gets the tangent at a point one logarithmic step higher, as in SPICE.
+Staging: until the junction voltages have been calm for some iterations, the transistor is an Ebers-Moll model with
+shunted junctions, without heating, avalanche or high injection.
+"""
+
+from modelgen.formulas.expressions import parse
+
+FREE_STEP = 2  # by which an exponent may rise in one iteration
+CALM_STEP = 0.05  # V; junction voltages are remembered in these units
+WILD_STEPS = 20  # a jump of so many units starts the staging again
+CALM_ITERATIONS = 3
+EARLY_SHUNT = 1e-4  # of the highest current in range, per volt
+
+_TANGENT_AT = "min(ceil(memory + ln(1 + x - memory)), top)"
+_IS_FREE = f"x < max(memory + {FREE_STEP}, critical)"
+LIMITED_EXPONENTIAL = parse(
+    "(exp(x) if x < top else exp(top) * (1 + x - top)) if time > 0 "
+    f"else exp(x) if {_IS_FREE} else exp({_TANGENT_AT}) * (1 + x - {_TANGENT_AT})"
+)
+EXPONENT_MEMORY = parse(
+    f"top - {FREE_STEP} if time > 0 else min(max(ceil(x), lowest) if {_IS_FREE} else {_TANGENT_AT}, top - {FREE_STEP})"
+)
+VOLTAGE_MEMORY = parse(f"0 if time > 0 else ceil(v / {CALM_STEP})")
+STEP = parse(f"abs(v / {CALM_STEP} - memory)")
+CALM_COUNT = parse(
+    f"{CALM_ITERATIONS} if time > 0 else ({CALM_ITERATIONS} if step < {WILD_STEPS} else 0) "
+    f"if count > {CALM_ITERATIONS - 0.5} else ceil(count + 0.5) if step < 1.5 else 0"
+)
+ONCE_CALM = parse("full if count > 0.5 else early")
+ONCE_SETTLED = parse(f"full if count > {CALM_ITERATIONS - 0.5} else early")
