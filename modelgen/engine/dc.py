@@ -10,6 +10,7 @@ from modelgen.formulas.expressions import evaluate, parse
 from modelgen.physics import Floats, Indices, Mask
 
 JUNCTION_STEP = 0.06  # V
+STARTED_OFF = 0.5  # V by which the inner base starts below its pin, at a second try
 THERMAL_STEP = 15.0  # K
 RUNAWAY = 500.0  # K; a solution beyond it is no operating point
 TOLERANCE = 1e-5  # V, on the last step; the error left goes as its square
@@ -46,6 +47,11 @@ def _solve_cold(circuit: Circuit, biases: BiasPoints, lift: float = 0.0) -> Oper
     for index, name in enumerate(graph.unknowns):
         start[:, index] = pins.get(graph.nodes.get(name, name), 0.0)
     points = _newton(circuit, held, start, iterations=80, heating=False)
+    if (lost := ~points.solved & known).any():
+        # From far forward, junctions behind large resistances can cycle. From below, each step is limited.
+        lowered = start[lost] - STARTED_OFF * np.array([graph.nodes.get(name) == "b" for name in graph.unknowns])
+        again = _newton(circuit, held[lost], lowered, iterations=80, heating=False)
+        points.unknowns[lost], points.solved[lost] = again.unknowns, again.solved
     if not known.all():
         points = _newton(circuit, biases, points.unknowns, iterations=80, heating=False)
     elif biases.drive.any():

@@ -11,11 +11,12 @@ from modelgen.extraction.direct.grossman.equivalent_cbc import NAME as EQUAL_CHA
 from modelgen.extraction.direct.grossman.equivalent_cbc import equivalent_cbc
 from modelgen.extraction.direct.grossman.layout_resistance import layout_resistances
 from modelgen.extraction.direct.material_inference import infer_material
-from modelgen.extraction.direct.olavsbraten.bench import Bench
-from modelgen.extraction.direct.olavsbraten.priors import top_current
+from modelgen.extraction.direct.olavsbraten.bench import Bench, top_current
 from modelgen.extraction.direct.olavsbraten.sequence import DirectExtraction, extract_directly
+from modelgen.extraction.direct.olavsbraten.size import spreading_rth
 from modelgen.extraction.part import Part, material_of, with_package, without_vbe
 from modelgen.extraction.request import Request
+from modelgen.extraction.shown import shown_needs
 from modelgen.families.seeding import DirectValues
 from modelgen.figures.catalogue import scored_points
 from modelgen.formulas.evidence import StepResult
@@ -43,9 +44,11 @@ class Plan:
     @property
     def direct_values(self) -> DirectValues:
         direct, bench = self.direct, self.direct.bench
+        estimates = bench.small_signal.estimates
         return DirectValues(
             direct.values, direct.measured, direct.results[EQUAL_CHARGE].values, self.material, bench.bias_range,
             bench.vt, top_current(bench), self.needs, self.knee_only,
+            small_signal={name: found.value for name, found in estimates.items() if not found.assumed},
         )  # fmt: skip
 
 
@@ -87,6 +90,7 @@ def make_plan(request: Request) -> Plan:
         step = StepResult("14. Resistances from the layout", layout, f"Layout against the direct steps: {pairs}.")
         direct = direct.with_steps(step)
     needs, knee_only = covered_needs(datasets, bias_range, material), only_knee_shows_saturation(datasets, bias_range)
+    needs |= shown_needs(datasets, bias_range, spreading_rth(direct.bench), needs)
     return Plan(request, tnom, material, note, _sizing(request), needs, direct, knee_only, Part(turn_on, package))
 
 

@@ -14,6 +14,7 @@ from modelgen.formulas.parameter import Needs
 from modelgen.measurements.dataset import BiasRange
 
 STORAGE_OVER_TRANSIT = 5.0  # tuned on npn13g2_T03 less its saturated S-parameters; 4 to 9 % in S for nearby values
+IDEAL_SPREAD = 0.006  # of the ideality of injection into a silicon emitter, which must not take the non-ideal part
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class DirectValues:
     top_current: float  # the highest collector current in range
     needs: Set[Needs]  # the measurements that are present
     knee_only: bool  # nothing but the DC knee shows saturation
+    small_signal: Mapping[str, float] = field(default_factory=dict)  # what the closed forms found, by their names
+    roll_off: Mapping[str, float] = field(default_factory=dict)  # the critical current, as fT shows it
 
 
 @dataclass(frozen=True)
@@ -36,8 +39,10 @@ class Seed:
     values: dict[str, float]
     measured: Set[str]  # those that a direct step gave
     kept: frozenset[str] = frozenset()  # those that the joint fit of a single size must leave as they are
-    second_try: dict[str, float] = field(default_factory=dict)  # other values, for when the first fit DC badly
+    second_try: dict[str, float] = field(default_factory=dict)  # free values, for when the first fit DC badly
     assumed: Mapping[str, str] = field(default_factory=dict)  # those that no data shows, each with what it would need
+    tied: Mapping[str, str] = field(default_factory=dict)  # those that stay equal to another, unless the user sets them
+    spreads: Mapping[str, float] = field(default_factory=dict)  # of the priors, where they differ from the table's
 
 
 def renamed(direct: DirectValues, names: dict[str, str], same: str) -> Seed:
@@ -51,6 +56,15 @@ def leakage(direct: DirectValues, saturation: str, ideality: float, ideal: str, 
     """Return a step's non-ideal saturation current, or one that is a tenth of the ideal at the range's low end."""
     card, voltage = direct.values, direct.bias_range.vbe[0] / direct.vt
     return card[saturation] or 0.1 * card[ideal] * math.exp(voltage / card[ideal_n] - voltage / ideality)
+
+
+def saturating_resistance(direct: DirectValues) -> float:
+    """Return the collector resistance with which a Gummel plot at Vcb = 0 saturates short of the top of the range.
+
+    Where no output curve shows that resistance, a fit sees no slope towards it unless it starts there.
+    """
+    junction = direct.values["nf"] * direct.vt * math.log(1 + direct.top_current / direct.values["is"])
+    return 0.95 * junction / direct.top_current
 
 
 def with_assumed_storage(seed: Seed, direct: DirectValues, reverse_transit: str) -> Seed:

@@ -27,7 +27,7 @@ def _within_power(current: Floats, vce: Floats | float, bias_range: BiasRange) -
     return ~(current * vce > (bias_range.max_power or np.inf))
 
 
-def _plateau(sweep: Sweep, bias_range: BiasRange) -> Floats:
+def plateau_current(sweep: Sweep, bias_range: BiasRange) -> Floats:
     """Return, for each point, its curve's current where it enters the range of Vce; NaN if it never does."""
     current = np.full(len(sweep), np.nan)
     for number in np.unique(sweep.curve):
@@ -40,7 +40,7 @@ def _plateau(sweep: Sweep, bias_range: BiasRange) -> Floats:
 def _knee(sweep: Sweep, bias_range: BiasRange) -> Mask:
     if sweep.kind is not Kind.OUTPUT:
         return np.zeros(len(sweep), dtype=bool)
-    (low, high), edge, plateau = bias_range.vbe, bias_range.vce[0], _plateau(sweep, bias_range)
+    (low, high), edge, plateau = bias_range.vbe, bias_range.vce[0], plateau_current(sweep, bias_range)
     below = (sweep.vce > LOWEST_VCE) & (sweep.vce < edge - SLACK) & ~((sweep.vbe < low) | (sweep.vbe > high + ABOVE))
     return below & sweep.ib_ok & np.isfinite(plateau) & _within_power(plateau, edge, bias_range)
 
@@ -85,7 +85,7 @@ def region_errors(
         data, model = (spot_values(sweep.select(points), band)[0] for sweep in (measured, simulated))
         return {f"{region}_ft": _log_error(model, data)[data > band.low]}
     if region == "knee":
-        collector = 100 * (simulated.ic - measured.ic) / _plateau(measured, bias_range)
+        collector = 100 * (simulated.ic - measured.ic) / plateau_current(measured, bias_range)
     else:
         collector = _log_error(simulated.ic, measured.ic)
     base = measured.ib_ok & (measured.ib > LOWEST_IB) & (-measured.vbc <= IB_VCB_LIMIT) & (measured.drive is Drive.VBE)

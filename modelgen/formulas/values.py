@@ -21,9 +21,17 @@ class Value:
 
 
 @dataclass(frozen=True)
+class Correlation:
+    first: str
+    second: str
+    coefficient: float
+
+
+@dataclass(frozen=True)
 class ModelValues:
     parameters: dict[str, Value]
     max_power: float | None = None  # W, for the default instance; only for a model without self-heating
+    correlations: tuple[Correlation, ...] = ()  # the strong ones, from the fit's covariance
 
     @property
     def values(self) -> dict[str, float]:

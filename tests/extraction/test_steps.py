@@ -65,7 +65,9 @@ def test_6_collector_resistance():
 
 def test_7_temperature_laws():
     assert_found(output_curves.temperature_laws(bench((273.15, 348.15)), TRUE).values, ea=0.005, eaie=0.015)
-    assert_found(output_curves.temperature_laws(bench(), TRUE).values, eaie=0.02)
+    # At one ambient the activation energy stays as assumed, and the exponent makes up for it.
+    [(name, exponent)] = output_curves.temperature_laws(bench(), TRUE | {"eaie": 1.58}).values.items()
+    assert name == "xii" and 1.58 + exponent * bench().vt == pytest.approx(TRUE["eaie"], rel=0.02)
 
 
 def test_8_the_dc_loop_settles_from_a_poor_start():

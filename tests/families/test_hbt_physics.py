@@ -117,8 +117,8 @@ def test_a_limited_diode_is_within_two_percent_of_the_exact_one():
 
 
 def test_avalanche_is_equation_18_and_stays_bounded():
-    assert HELPERS["multiplication"](11.15, 22.3, 4.5) == pytest.approx(0.5**4.5 / (1 - 0.5**4.5), rel=2e-3)
-    assert 40 < HELPERS["multiplication"](1e3, 22.3, 4.5) < 50
+    assert HELPERS["multiplication"](11.15, 22.3, 4.5, 0) == pytest.approx(0.5**4.5 / (1 - 0.5**4.5), rel=2e-3)
+    assert 40 < HELPERS["multiplication"](1e3, 22.3, 4.5, 0) < 50
 
 
 def test_one_collector_charge_lowers_both_cbc_and_the_delay_with_current():

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from modelgen.extraction.fit.observations import AROUND
 from modelgen.extraction.fit.problem import Structure
 from modelgen.figures.catalogue import FIGURES
 
@@ -26,7 +27,7 @@ def rebalanced(
 
 def _rebalanced(original: Structure, current: Structure, squares: Mapping[str, float]) -> Structure:
     base, used = original.seen.weights, current.seen.weights
-    level = {g: squares[g] ** 0.5 * base[g] / used[g] for g in FIGURES if squares.get(g) and used[g]}
+    level = {g: squares[g] ** 0.5 * base[g] / used[g] for g in (*FIGURES, *AROUND) if squares.get(g) and used[g]}
     if not level:
         return current
     typical = max(float(np.quantile(np.minimum(list(level.values()), 1.0), 0.6)), 1e-9)

@@ -11,7 +11,8 @@ from modelgen.extraction.fit.problem import Problem, Structure
 from modelgen.extraction.fit.variables import Variables
 from modelgen.formulas.parameter import Effect, Model, Needs, Parameter
 
-DC_NEEDS = (Needs.DC, Needs.REVERSE, Needs.TEMPERATURE)
+DC_NEEDS = {Needs.DC, Needs.OUTPUT, Needs.AVALANCHE, Needs.HEATING, Needs.REVERSE}
+DC_NEEDS |= {Needs.WARMING, Needs.TEMPERATURE, Needs.HEATED_OUTPUT}
 UNSUPPORTED = 1.0  # relative uncertainty of an effect's size beyond which it cannot be told from absent
 CLEAN = 0.5  # data is never taken as cleaner than this cost, or an effect of no consequence would stay
 
@@ -23,6 +24,7 @@ class JointFit:
     values: dict[str, float]
     prior: Mapping[str, float]
     free: list[Parameter]
+    tied: Mapping[str, str] = field(default_factory=dict)
     switched_off: list[Effect] = field(default_factory=list)
     unsolved: int = 0
     squares: Sequence[Mapping[str, float]] = ()  # by structure and group
@@ -31,7 +33,7 @@ class JointFit:
         self, structures: Sequence[Structure], iterations: int, only: Callable[[Parameter], bool] = lambda row: True
     ) -> tuple[Variables, Optimum]:
         """Move the free parameters that `only` accepts."""
-        variables = Variables([self._in_order(row) for row in self.free if only(row)], self.prior)
+        variables = Variables([self._in_order(row) for row in self.free if only(row)], self.prior, self.tied)
         problem = Problem(self.model, structures, self.tnom, self.values, variables, [row.name for row in self.free])
         optimum = minimise(
             problem, problem.independent, variables.at(self.values), (variables.lower, variables.upper), iterations

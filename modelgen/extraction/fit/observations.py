@@ -13,13 +13,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from modelgen.engine.circuit import BiasPoints
+from modelgen.extraction.fit.early import EARLY_POINTS, EarlyTarget, regression, weak_curves
+from modelgen.extraction.fit.passivity import PassivityTarget, doubtful_biases
 from modelgen.extraction.fit.table_observations import table_targets, table_weights
-from modelgen.extraction.fit.thinning import bias_counts, scattered, thinned
+from modelgen.extraction.fit.thinning import bias_counts, picked, scattered, thinned
 from modelgen.figures.capacitance import CapacitanceTarget
-from modelgen.figures.catalogue import FIGURES, scored_points
-from modelgen.figures.cutoff import Cutoff, CutoffTarget
+from modelgen.figures.catalogue import FIGURES, IB_VCB_LIMIT, scored_points
+from modelgen.figures.cutoff import Cutoff, CutoffTarget, TransitFrequency
 from modelgen.figures.figure import GENTLE, Target
 from modelgen.figures.scattering import ScatteringTarget
+from modelgen.figures.surroundings import LOWEST_VCE, REGIONS, SLACK, plateau_current
 from modelgen.figures.tables import TableGrid, table_grids
 from modelgen.figures.terminals import IB, IC, IE, Terminal, TerminalTarget
 from modelgen.measurements.bands import SpotBand, s_scale, sound_frequencies, spot_band
@@ -29,14 +32,15 @@ from modelgen.measurements.twoport import s_to_y, spot_ft_fmax
 from modelgen.physics import Complexes, Floats, Indices, Mask
 
 # The RMS error that a good model leaves in each group, tuned on the same devices as the figures' usual errors.
-SUPPORTING = {"low_current": 0.5, "other_ib": 0.4, "saturation": 0.6, "reverse": 1.0, "rf_bias": 0.3, "cv": 0.03}
-MOST_POINTS = {"gummel": 90, "output": 110, "low_current": 14, "saturation": 26, "reverse": 16, "hot": 48, "cold": 12}
+AROUND = {"knee_ic": 0.055, "knee_ib": 0.25, "high_ic": 0.05, "high_ib": 0.17, "high_ft": 0.13, "early": 0.006}
+SUPPORTING = {"low_current": 0.5, "other_ib": 0.4, "saturation": 0.6, "reverse": 0.3, "rf_bias": 0.3, "cv": 0.03}
+SUPPORTING |= AROUND | {"high_s": 0.5, "offset_ic": 0.3, "offset_ib": 0.6, "passivity": 0.15}
+MOST_POINTS = {"gummel": 80, "output": 90, "low_current": 12, "saturation": 8, "reverse": 16, "hot": 44, "cold": 12}
+MOST_POINTS |= {"knee": 46, "offset": 8, "high": 36, "high_s": 14, "early": 3}
 FREQUENCIES = 5  # per bias, staggered from one bias to the next so that together they cover the band
 CROWDING = 1.8
 EVEN_SHARE = 0.15  # of the samples of a vendor's S-parameters, spread evenly; tuned on three Infineon parts
-ROLL_OFF_SPAN = 0.06  # V of Vbe above the valid range
-ROLL_OFF_SHARE = 0.002  # of the weight of all S-parameters; the errors there start ten times as large
-ROLL_OFF_POINTS = 6
+ROLLED_OFF = 1 / 3  # past its peak, fT is followed this much further down than elsewhere
 
 
 @dataclass(frozen=True)
@@ -74,7 +78,10 @@ class _Collector:
 
     def aim(self, group: str, column: int, measured: Floats, mask: Mask, floor: Floats | None = None) -> None:
         """Add DC residuals at the sweep placed last."""
-        first, width = sum(map(len, self.biases[:-1])), 1.0 if group in FIGURES else GENTLE
+        first, width = (
+            sum(map(len, self.biases[:-1])),
+            1.0 if group in FIGURES else max(GENTLE, 2 * AROUND.get(group, 0.0)),
+        )
         floor = 1e-3 * np.abs(measured) if floor is None else floor
         for k in np.flatnonzero(mask & np.isfinite(measured) & (floor > 0)):
             self._rows.append((first + int(k), column, measured[k], floor[k], width, group))
@@ -94,7 +101,11 @@ def observe(dataset: Dataset, bias_range: BiasRange, emphasis: Mapping[str, floa
         _capacitances(found, dataset)
     _tables(found, grids)
     _scored_dc(found, dataset, bias_range)
+    _around(found, dataset, bias_range)
+    _early(found, dataset, bias_range)
     _supporting_dc(found, dataset, bias_range)
+    if found.counts["knee_ic"] or found.counts["reverse"]:
+        _passivity(found, bias_range)
     usual = {name: figure.usual for name, figure in FIGURES.items()} | SUPPORTING
     weights = {name: emphasis.get(name, 1.0) / (usual[name] * max(found.counts[name], 1) ** 0.5) for name in usual}
     weights |= table_weights(grids, emphasis)
@@ -130,30 +141,68 @@ def _base_floor(sweep: Sweep) -> Floats:
     return np.abs(sweep.ic) * 2e-3 + 0.1 * np.abs(sweep.ib)
 
 
+def _region(name: str, sweeps: list[Sweep], bias_range: BiasRange) -> list[tuple[Sweep, Mask]]:
+    return [(sweep, REGIONS[name](sweep, bias_range.at(sweep.temperature))) for sweep in sweeps]
+
+
+def _around(found: _Collector, dataset: Dataset, bias_range: BiasRange) -> None:
+    """The knee parts the collector's resistance from the emitter's, and the roll-off shows the high-current laws."""
+    outputs = dataset.of_kind(Kind.OUTPUT)
+    knees = _region("knee", outputs, bias_range)
+    # Nearer Vce = 0 the reverse current can be many times the plateau, so those points only hold the offset voltage.
+    origins = [(s, (s.vce > -SLACK) & (s.vce <= LOWEST_VCE) & np.isin(s.curve, s.curve[knee])) for s, knee in knees]
+    for name, parts in (("knee", knees), ("offset", origins)):
+        for sweep, kept in picked(parts, MOST_POINTS[name]):
+            plateau, sweep = plateau_current(sweep, bias_range)[kept], sweep.select(kept)
+            found.place(sweep)
+            found.aim(f"{name}_ic", IC, sweep.ic, np.isfinite(plateau), plateau)  # Ic passes through zero here
+            found.aim(f"{name}_ib", IB, sweep.ib, sweep.ib_ok & (sweep.drive is Drive.VBE))
+    parts = _region("high", dataset.of_kind(Kind.GUMMEL, Kind.OUTPUT), bias_range)
+    for sweep in thinned(parts, MOST_POINTS["high"]):
+        found.place(sweep)
+        found.aim("high_ic", IC, sweep.ic, sweep.ic_ok)
+        found.aim("high_ib", IB, sweep.ib, sweep.ib_ok & (sweep.drive is Drive.VBE) & (-sweep.vbc <= IB_VCB_LIMIT))
+
+
+def _early(found: _Collector, dataset: Dataset, bias_range: BiasRange) -> None:
+    curves, rows = list(weak_curves(list(dataset.sweeps), bias_range)), []
+    for curve in (curves[k] for k in scattered(len(curves), MOST_POINTS["early"])):
+        few = curve.select(((np.arange(EARLY_POINTS) + 0.5) / EARLY_POINTS * len(curve)).astype(int))
+        if np.ptp(few.vce) > 0:
+            rows.append((found.place(few), regression(few.vce), regression(curve.vce) @ np.log(curve.ic)))
+    if rows:
+        found.targets.append(EarlyTarget(*map(np.array, zip(*rows, strict=True))))
+        found.counts["early"] = len(rows)
+
+
+def _passivity(found: _Collector, bias_range: BiasRange) -> None:
+    biases, first = doubtful_biases(bias_range), sum(map(len, found.biases))
+    found.biases.append(biases)
+    found.targets.append(PassivityTarget(first + np.arange(len(biases)), np.column_stack([biases.vbe, biases.vce])))
+
+
 def _supporting_dc(found: _Collector, dataset: Dataset, bias_range: BiasRange) -> None:
-    (lowest, highest), knee = bias_range.vbe, bias_range.vce[0]
-    power = bias_range.max_power or np.inf
-    regions = {
-        "low_current": [
-            (s, (s.vbe < lowest - 1e-6) & (s.vbe > lowest - 0.2) & (np.abs(s.vbc) < 0.3) & s.ic_ok)
-            for s in dataset.of_kind(Kind.GUMMEL)
-        ],
-        "saturation": [
-            (s, (s.vce < knee - 1e-6) & (s.vbe >= lowest) & (s.vbe <= highest) & s.ib_ok & (s.ic * knee < power))
-            for s in dataset.of_kind(Kind.OUTPUT, Kind.GUMMEL)
-        ],
-        "reverse": [
-            (s, (s.vbc <= highest) & (s.vbc > lowest - 0.3) & (s.vbe > -1.0) & (s.drive is Drive.VBE))
-            for s in dataset.of_kind(Kind.REVERSE_GUMMEL, Kind.REVERSE_OUTPUT)
-        ],
+    def low_current(s: Sweep) -> Mask:
+        lowest = bias_range.at(s.temperature).vbe[0]
+        return (s.vbe < lowest - 1e-6) & (s.vbe > lowest - 0.2) & (np.abs(s.vbc) < 0.3) & s.ic_ok
+
+    def saturated(s: Sweep) -> Mask:
+        return replace(bias_range, vce=(0.0, bias_range.vce[0] - 2 * SLACK)).holds(s) & s.ib_ok
+
+    def reverse(s: Sweep) -> Mask:
+        lowest, highest = bias_range.at(s.temperature).vbe
+        return (s.vbc <= highest) & (s.vbc > lowest - 0.3) & (s.vbe > -1.0) & (s.drive is Drive.VBE)
+
+    gummels = dataset.of_kind(Kind.GUMMEL)
+    marked = {
+        "low_current": [(s, low_current(s)) for s in gummels],
+        "saturation": [(s, saturated(s)) for s in gummels],
+        "reverse": [(s, reverse(s)) for s in dataset.of_kind(Kind.REVERSE_GUMMEL, Kind.REVERSE_OUTPUT)],
     }
-    for group, parts in regions.items():
+    for group, parts in marked.items():
         for sweep in thinned(parts, MOST_POINTS[group]):
             found.place(sweep)
-            floor = None
-            if group == "saturation":  # Ic passes through zero here, so it is judged against the open curve
-                floor = 0.3 * np.nanmax(np.abs(sweep.ic), initial=0.0) * np.exp((sweep.vbe - sweep.vbe.max()) / 0.04)
-            found.aim(group, IC, sweep.ic, sweep.ic_ok, floor)
+            found.aim(group, IC, sweep.ic, sweep.ic_ok, 3 * np.abs(sweep.ib) if group == "saturation" else None)
             found.aim(group, IB, sweep.ib, sweep.ib_ok & (sweep.drive is Drive.VBE))
             if sweep.ie is not None and group == "reverse":
                 found.aim(group, IE, sweep.ie, ~sweep.ic_ok)
@@ -176,7 +225,7 @@ def _spectra(found: _Collector, dataset: Dataset, bias_range: BiasRange) -> None
     def add(group: str, sweep: Sweep, members: Floats) -> None:
         found.place(sweep)
         rows.extend(
-            [_Spectrum(group, members[k], *_spectrum(sweep, k, len(rows) + k, band)) for k in range(len(sweep))]
+            [_Spectrum(group, members[k], *_spectrum(sweep, k, len(rows) + k, band, group)) for k in range(len(sweep))]
         )
 
     for group, most in (("s_hot", MOST_POINTS["hot"]), ("s_cold", MOST_POINTS["cold"])):
@@ -193,9 +242,10 @@ def _spectra(found: _Collector, dataset: Dataset, bias_range: BiasRange) -> None
             if hot and sweep.drive is Drive.VBE and not dataset.of_kind(Kind.GUMMEL):
                 found.aim("rf_bias", IB, sweep.ib, sweep.ib_ok, _base_floor(sweep))
     if rows:
-        share = ROLL_OFF_SHARE * sum(row.members for row in rows) / ROLL_OFF_POINTS
-        for sweep in thinned(_roll_off(dataset, bias_range), ROLL_OFF_POINTS):
-            add("s_hot", sweep, np.full(len(sweep), share))
+        parts = _region("high", dataset.of_kind(Kind.ACTIVE_S), bias_range)
+        if sweeps := [sweep.select(points) for sweep, points in parts if points.any()]:
+            for sweep, count in zip(sweeps, bias_counts(sweeps, MOST_POINTS["high_s"], keep_tops=False), strict=True):
+                add("high_s", sweep.select(count > 0), count[count > 0])
         _aim_at_spectra(found, rows)
 
 
@@ -204,40 +254,27 @@ def _aim_at_spectra(found: _Collector, rows: list[_Spectrum]) -> None:
     found.frequency += list(frequency)
     found.targets.append(ScatteringTarget(s, scale, members, group))
     found.counts.update({name: 4 * FREQUENCIES * round(members[group == name].sum()) for name in set(group)})
-    judged = np.flatnonzero(np.isfinite(cutoffs[:, 0]))
-    for figure in FIGURES.values():
-        if isinstance(quantity := figure.quantity, Cutoff):
-            gain = cutoffs[judged, quantity.index] / frequency[judged, -1]
-            found.targets.append(CutoffTarget(figure.name, quantity, judged, gain, members[judged]))
-            found.counts[figure.name] = round(members[judged].sum())
-
-
-def _roll_off(dataset: Dataset, bias_range: BiasRange) -> list[tuple[Sweep, Mask]]:
-    """Mark the S-parameters just above the valid range, without which fT need not fall past its peak.
-
-    None may dissipate more than a bias in range: near thermal runaway, a point would block the optimiser's steps.
-    """
-    if bias_range.max_power is not None:
-        return []
-    power = max(np.nanmax((s.ic * s.vce)[bias_range.holds(s)], initial=0.0) for s in dataset.sweeps)
-    wider = replace(bias_range, vbe=(bias_range.vbe[1], bias_range.vbe[1] + ROLL_OFF_SPAN))
-    sweeps = dataset.of_kind(Kind.ACTIVE_S)
-    return [(s, wider.holds(s) & ~bias_range.holds(s) & (s.ic * s.vce < power)) for s in sweeps]
+    cutoff_figures = [(f.name, f.quantity) for f in FIGURES.values() if isinstance(f.quantity, Cutoff)]
+    for name, quantity in [*cutoff_figures, ("high_ft", TransitFrequency())]:
+        judged = np.flatnonzero(np.isfinite(cutoffs[:, 0]) & ((group == "high_s") == (name == "high_ft")))
+        gain = cutoffs[judged, quantity.index] / frequency[judged, -1]
+        found.targets.append(CutoffTarget(name, quantity, judged, gain, members[judged]))
+        found.counts[name] = round(members[judged].sum())
 
 
 def _spectrum(
-    sweep: Sweep, point: int, turn: int, band: SpotBand | None
+    sweep: Sweep, point: int, turn: int, band: SpotBand | None, group: str
 ) -> tuple[Floats, Complexes, Floats, tuple[float, float]]:
     assert sweep.frequency is not None and sweep.s is not None
     sound = sound_frequencies(sweep)
     frequency, s = sweep.frequency[sound], sweep.s[point, sound]
     # Samples crowd towards low frequency, where S turns fastest; each counts for the width that it stands for.
     place = (np.arange(FREQUENCIES) + 0.15 + 0.7 * (turn * 0.381966 % 1.0)) / FREQUENCIES
-    picked = np.abs(frequency[:, None] - frequency[0] - np.ptp(frequency) * place**CROWDING).argmin(axis=0)
+    chosen = np.abs(frequency[:, None] - frequency[0] - np.ptp(frequency) * place**CROWDING).argmin(axis=0)
     even = np.abs(frequency[:, None] - np.linspace(frequency[0], frequency[-1], 16)).argmin(axis=0)
     width = place ** (CROWDING - 1) * (1.35 - place)  # de-embedding error grows with frequency
     if sweep.drive is Drive.IC:
-        picked, even = (_as_tabulated(frequency, shares) for shares in (place, np.linspace(0.03, 0.97, 16)))
+        chosen, even = (_as_tabulated(frequency, shares) for shares in (place, np.linspace(0.03, 0.97, 16)))
         width = np.ones(FREQUENCIES)
     scale = s_scale(s[even]) / np.sqrt(width / width.mean())[:, None, None]
     centre, ft, fmax = frequency[-1], np.nan, np.nan
@@ -245,9 +282,9 @@ def _spectrum(
         spot = band.holds(sweep.frequency)  # a median copes with erratic frequencies, and stays centred with them
         centre = np.median(sweep.frequency[spot])
         ft, fmax = map(float, spot_ft_fmax(sweep.frequency[spot], s_to_y(sweep.s[point, spot])))
-        if not ft > band.lowest_ft:
+        if not ft > band.lowest_ft * (ROLLED_OFF if group == "high_s" else 1):
             ft = fmax = np.nan
-    return np.append(frequency[picked], centre), s[picked], scale, (ft, fmax)
+    return np.append(frequency[chosen], centre), s[chosen], scale, (ft, fmax)
 
 
 def _as_tabulated(frequency: Floats, shares: Floats) -> Indices:

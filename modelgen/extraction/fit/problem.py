@@ -106,7 +106,7 @@ class Problem:
         def chain() -> Floats:
             row = {name: index for index, name in enumerate(circuit.graph.parameters)}
             matrix = np.zeros((len(row), len(z)))
-            for column, name in enumerate(self.free.names):
+            for name, column in self.free.columns.items():
                 if name in row:
                     matrix[row[name], column] = factors[name]
                 elif (owner := name.rpartition("_")[0]) in row:

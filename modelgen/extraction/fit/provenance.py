@@ -9,10 +9,13 @@ from modelgen.extraction.fit.optimizer import Optimum
 from modelgen.extraction.fit.variables import Variables
 from modelgen.formulas.geometry import Sizing, share_table
 from modelgen.formulas.parameter import Needs, Parameter
-from modelgen.formulas.values import Origin, Value
+from modelgen.formulas.ranges import SATURATION
+from modelgen.formulas.values import Correlation, Origin, Value
 
 UNDETERMINED = 0.75  # share of the prior's spread that is left when the data has taught little
 UNMOVED = 1.0  # prior spreads
+STRONG = 0.95  # a correlation beyond it leaves either parameter three times as uncertain as it would be alone
+MOST_CORRELATIONS = 8
 DIGITS = 7  # stored and emitted; hides the last bits, which differ between processors
 
 
@@ -39,11 +42,15 @@ def describe(
             k = index[name]
             spread = float(f"{uncertainty[k]:.2g}")
             if deviation[k] < UNDETERMINED:
-                return Value(value, Origin.FITTED, spread, bool(bounded[k]))
+                by_heating = row.needs is Needs.WARMING and Needs.TEMPERATURE not in needs
+                note = "from self-heating at one ambient temperature" if by_heating else ""
+                return Value(value, Origin.FITTED, spread, bool(bounded[k]), note)
             if abs(optimum.z[k]) > UNMOVED:
                 return Value(value, Origin.FITTED, spread, bool(bounded[k]), "undetermined: it trades against others")
             origin = Origin.DIRECT if name in measured and row.unit != "eV" else Origin.ASSUMED
             return Value(value, origin, spread, bool(bounded[k]), "undetermined by the joint fit: held near its prior")
+        if name in fit.tied:
+            return Value(value, Origin.ASSUMED, note=f"equal to {fit.tied[name]}; needs a reverse Gummel plot")
         if name in off:
             return Value(value, Origin.ASSUMED, note=f"off: the data does not show {off[name].title}")
         if name in measured and row.needs is not Needs.PULSE:
@@ -53,3 +60,23 @@ def describe(
         return Value(value, Origin.ASSUMED, note="not in use" if row.needs in needs else f"needs {row.needs}")
 
     return {row.name: entry(row) for row in (*fit.model.table, *share_table(fit.model, sizing))}
+
+
+def strong_correlations(variables: Variables, optimum: Optimum) -> tuple[Correlation, ...]:
+    """Return the pairs that the data determines only together, the closest first."""
+    covariance = optimum.covariance
+    deviation = np.sqrt(np.diag(covariance))
+    matrix = np.triu(covariance / np.outer(deviation, deviation), 1)
+    pairs = [
+        Correlation(variables.names[first], variables.names[second], round(float(matrix[first, second]), 3))
+        for first, second in np.argwhere(np.abs(matrix) > STRONG)
+        if not _one_diode(variables.rows[first], variables.rows[second])
+    ]
+    return tuple(sorted(pairs, key=lambda pair: -abs(pair.coefficient))[:MOST_CORRELATIONS])
+
+
+def _one_diode(first: Parameter, second: Parameter) -> bool:
+    """A saturation current is an extrapolation to zero volts, so it always follows its ideality: that is no news."""
+    return any(
+        a.unit == "A" and a.fit[1] == SATURATION[1] and not b.unit for a, b in ((first, second), (second, first))
+    )

@@ -15,6 +15,10 @@ def scattered(count: int, most: int) -> Indices:
 
 
 def thinned(parts: list[tuple[Sweep, Mask]], most: int) -> Iterator[Sweep]:
+    return (sweep.select(kept) for sweep, kept in picked(parts, most))
+
+
+def picked(parts: list[tuple[Sweep, Mask]], most: int) -> Iterator[tuple[Sweep, Indices]]:
     """Keep about `most` of the marked points per temperature, each sweep its share."""
     temperatures = len({sweep.temperature for sweep, _ in parts})
     keep = np.zeros(sum(int(mask.sum()) for _, mask in parts), dtype=bool)
@@ -23,7 +27,7 @@ def thinned(parts: list[tuple[Sweep, Mask]], most: int) -> Iterator[Sweep]:
     for sweep, mask in parts:
         marked = np.flatnonzero(mask)
         if keep[start : start + len(marked)].any():
-            yield sweep.select(marked[keep[start : start + len(marked)]])
+            yield sweep, marked[keep[start : start + len(marked)]]
         start += len(marked)
 
 

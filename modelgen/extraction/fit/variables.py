@@ -9,9 +9,13 @@ from modelgen.physics import Floats
 
 
 class Variables:
-    def __init__(self, rows: Sequence[Parameter], prior: Mapping[str, float]) -> None:
+    def __init__(
+        self, rows: Sequence[Parameter], prior: Mapping[str, float], tied: Mapping[str, str] | None = None
+    ) -> None:
         self.rows = rows
         self.names = [row.name for row in rows]
+        self.columns = {name: column for column, name in enumerate(self.names)}  # with the parameters that follow one
+        self.columns |= {name: self.columns[leader] for name, leader in (tied or {}).items() if leader in self.names}
         self._logarithmic = np.array([row.logarithmic for row in rows], dtype=bool)
         self._spread = np.array([row.spread for row in rows])
         self._centre = self._stretch([prior[name] for name in self.names])
@@ -32,7 +36,8 @@ class Variables:
         return np.exp(array, out=array, where=self._logarithmic)
 
     def values(self, z: Floats) -> dict[str, float]:
-        return dict(zip(self.names, self._array(z).tolist(), strict=True))
+        array = self._array(z).tolist()
+        return {name: array[column] for name, column in self.columns.items()}
 
     def slopes(self, z: Floats) -> Floats:
         """Return d(value)/dz."""

@@ -39,10 +39,11 @@ _FUNCTIONS = (
         """,
     ),
     function(
-        "multiplication(v, bv, n)",
-        "Avalanche factor xi / (1 - xi), with xi = (v / bv)^n held below 0.98",
+        "multiplication(v, bv, n, k)",
+        "Avalanche factor xi / (1 - xi), with xi = (v / bv)^n exp(k - k bv / v) held below 0.98",
         """
-        xi = 0.98 * tanh(min(ramp(v, 0.05) / bv + 1e-6, 10) ** n / 0.98)
+        x = min(ramp(v, 0.05) / bv + 1e-6, 10)
+        xi = 0.98 * tanh(x ** n * exp(k - k / x) / 0.98)
         y = xi / (1 - xi)
         """,
     ),
@@ -104,17 +105,22 @@ def _depletion(voltage: str, junction: str, shift: str, limit: str) -> str:
 
 def _diode(tag: str, voltage: str) -> str:
     """Lines for one diode of Table I, with its own n(T) and, for some, a limiting resistance."""
-    ideal = tag in ("eh", "ch", "sc")
+    ideal = tag in ("ch", "rx", "sc")
     n = f"n{tag}" if ideal else f"n{tag}_t"
     lines = [] if ideal else [f"{n} = n{tag} * max(1 + delta_t * (a{tag} + b{tag} * delta_t), 0.2)"]
     warming = "activation" if voltage.startswith("vbe") else "leak_activation"
-    current = f"diode({voltage} / ({n} * vt), is{tag}, e{tag} / n{tag} * {warming}) if is{tag} > 0 else 0"
+    growth = f"e{tag} / n{tag} * {warming}"
+    current = f"diode({voltage} / ({n} * vt), is{tag}, {growth}) if is{tag} > 0 else 0"
     if tag not in LIMITED_DIODES:
         return "\n".join([*lines, f"i{tag} = {current}"])
     limit = f"limited(i{tag}0, r{tag}, n{tag} * vt) if is{tag} * r{tag} > 0 else i{tag}0"
     return "\n".join([*lines, f"i{tag}0 = {current}", f"i{tag} = {limit}"])
 
 
+# Tunnelling raises an ideality above one, and the more so the colder it is (Padovani and Stratton).
+_EMITTER_HOLES = """neh_t = 1 + (neh - 1) * exp(-xneh * lnrt)
+ieh = diode(vbei / (neh_t * vt), iseh, xeh * lnrt / neh + eeh / vt * (tdev / (neh * tref) - 1 / neh_t))
+    if iseh > 0 else 0"""
 _DEPLETION = stage(
     "Depletion charges, per unit of zero-bias capacitance",
     f"""
@@ -134,15 +140,18 @@ _TRANSPORT = stage(
     itf = 1e-3 * vxf
     itf_abs = min(sqrt(itf * itf + 1e-24), 20)
     vceff = min(ramp(vbei - vbci - vces, 0.05), 1e3) + 1e-4
-    ohmic = vceff / rci0
+    ohmic = vceff / rci0 * exp(-xrci * lnrt)
     saturated = ik * (1 + vceff / vjk)
     ick = ohmic * saturated / sqrt(ohmic * ohmic + saturated * saturated) * exp(xik * lnrt)  # critical current
     excess = itf_abs - abs(ick)
     width = ahc * itf_abs / ((sqrt(excess * excess + ahc * itf_abs * itf_abs) - excess) * (1 + sqrt(1 + ahc)))
     ihc = itf * width * width  # the current, weighted by how far the base has pushed out
-    q1 = min(ramp(1 + (qje / ver if ver > 0 else 0) + (qjc / vef if vef > 0 else 0), 0.02), 100)
-    qb = abs(q1) + (itf_abs / ikf * exp(-xikf * lnrt) if ikf > 0 else 0) + (abs(ihc) / ikh if ikh > 0 else 0)
-        + (sqrt(abs(irv) / ikr + 0.25) - 0.5 if ikr > 0 else 0)
+    graded = (exp(min(aver * qje * tref / tdev, 20)) - 1) / aver if aver > 0 else qje  # Ge at the base's edge
+    iem = itf * itf_abs / (itf_abs + abs(ick))  # the same for the charge in the emitter
+    q1 = min(ramp(1 + (graded / ver if ver > 0 else 0) + (qjc / vef if vef > 0 else 0), 0.02), 100)
+    qb = abs(q1) + (itf_abs / ikf * (1 - kkf * tanh(vbci)) * exp(-xikf * lnrt) if ikf > 0 else 0)
+        + (abs(ihc) / ikh if ikh > 0 else 0)
+        + (abs(iem) / ike if ike > 0 else 0) + (sqrt(abs(irv) / ikr + 0.25) - 0.5 if ikr > 0 else 0)
     itr = irv / qb
     """,
 )
@@ -161,25 +170,28 @@ _DIODES = Stage(
     "Recombination and hole currents",
     definitions(
         "\n".join(
-            [_diode(tag, "vbei") for tag in ("eh", "er", "edl")]
+            [_EMITTER_HOLES]
+            + [_diode(tag, "vbei") for tag in ("er", "edl")]
             + [_diode("ep", "vbex")]
             + [_diode(tag, "vbci") for tag in ("ch", "cr", "cdl")]
-            + [_diode("cp", "vbcx"), _diode("sc", "vsc")]
+            + [_diode("cp", "vbcx"), _diode("rx", "vbcx"), _diode("sc", "vsc")]
         )
     ),
 )
 _CURRENTS = stage(
     "Branch currents",
     """
-    mca = multiplication(vca - vbci, bvcbo * (1 + abv * delta_t) + vca, nca * (1 + anca * delta_t)) if bvcbo > 0 else 0
-    mea = multiplication(-vbei, bvebo * (1 + abv * delta_t), nea) if bvebo > 0 else 0
+    mca = multiplication(vca - vbci, bvcbo * (1 + abv * delta_t) + vca, nca * (1 + anca * delta_t), kca)
+        if bvcbo > 0 else 0
+    mea = multiplication(-vbei, bvebo * (1 + abv * delta_t), nea, 0) if bvebo > 0 else 0
     iav = mca * forward(icc) / (1 + (itf_abs / ica if ica > 0 else 0))
     iave = mea * forward(itr) if bvebo > 0 else 0
-    ibe = ieh + ier + iedl + (itf / bf * exp(-xbf * lnrt) if bf > 0 else 0) + kbh * ihc
+    ibe = ieh + ier + iedl + (itf / bf * exp(-xbf * lnrt) if bf > 0 else 0) + kbh * exp(xkbh * lnrt) * ihc
     ibc = ich + icr + icdl + (itr / br if br > 0 else 0)
+    re_i = re_t * (1 - kre * itf_abs / (itf_abs + ire))  # a contact that carriers tunnel through is not ohmic
     gbi = (1 + (itf_abs / irb if irb > 0 else 0)) / rbi * exp(-xrbi * lnrt)
     ibase = ibe + iep + ibc + icp - iav - iave
-    icollector = icc + iav - itr - ibc - icp
+    icollector = icc + iav - itr - ibc - icp - irx
     power = vbe * ibase + vce * icollector + vsc * isc  # not from the leads' currents, whose slopes Xyce stamps wrongly
     """,
 )
@@ -188,8 +200,8 @@ _CHARGES = stage(
     """
     qer = cer * dip(vbei - vcer, vje / ker)
     qcr = ccr * dip(vbci - vccr, vjc / kcr)
-    qhc = tau_scale * thc * ihc
-    qf = tau_scale * itf * (tf * (1 - ktf * tanh(vbci)) + te * itf_abs / (itf_abs + abs(ick)))
+    qhc = tau_scale * exp(xthc * lnrt) * thc * ihc
+    qf = tau_scale * (tf * (1 - ktf * tanh(vbci)) * itf + te * iem)
     modulation = kvm * itf / (itf_abs + ivm)  # lowers Cbc and the collector delay together
     qbe = xje * cje * qje + qer + qf + (1 - fhc) * qhc
     qbc = cjc * (qjc - modulation * (qjc - vvm)) + qcr + fhc * qhc + tr * itr + tch * ich
@@ -209,8 +221,9 @@ EQUATIONS = Equations(
         # The emitter injects itf at once and the collector receives icc later; the base holds the difference.
         branch("bi", "ei", "ibe + itf - itr - iave + gmin * vbei", "qbe"),
         branch("bi", "cx", "ibc + itr - icc - iav + gmin * vbci", "qbc"),
-        branch("bx", "ei", "iep", "(1 - xje) * cje * qjex"),
-        branch("bx", "cx", "icp", "cjcx * qjcx"),
+        branch("bx", "ei", "iep", "(1 - xje) * cje * qjex + cbeb * vbex"),
+        branch("bx", "cx", "icp", "cjcx * qjcx + cbcb * vbcx"),
+        branch("ei", "cx", "irx"),
         branch("si", "cx", "isc", "cjs * qjs"),
         branch("bx", "bi", "gbi * vrbi", "cbi * vrbi"),
         branch("e", "ei", charge="cec * vre"),
@@ -220,7 +233,7 @@ EQUATIONS = Equations(
         branch("dt", "0", "vdt / rth_t - selft * power if rth > 0 else vdt", "cth * vdt"),
         *parasitics.BRANCHES,
     ),
-    leads=parasitics.leads("rbx_t", "rcx_t", "re_t"),
+    leads=parasitics.leads("rbx_t", "rcx_t", "re_i"),
     noise=(
         Noise("collector shot", "cx", "ei", parse("2 * qe * (abs(itf) + abs(itr))")),
         Noise("base-emitter shot", "bi", "ei", parse("2 * qe * abs(ibe)")),
@@ -232,7 +245,7 @@ EQUATIONS = Equations(
         Noise("rbi thermal", "bx", "bi", parse("4 * kb * tdev * gbi")),
         Noise("rbx thermal", "b", "bx", parse("4 * kb * tdev / rbx_t")),
         Noise("rcx thermal", "c", "cx", parse("4 * kb * tdev / rcx_t")),
-        Noise("re thermal", "e", "ei", parse("4 * kb * tdev / re_t")),
+        Noise("re thermal", "e", "ei", parse("4 * kb * tdev / re_i")),
         Noise("rsub thermal", "s", "si", parse("4 * kb * tamb / rsub")),
     ),
 )

@@ -3,40 +3,96 @@
 import math
 
 from modelgen.families.hbt.equations import MODEL
-from modelgen.families.seeding import DirectValues, Seed, leakage, renamed, with_assumed_storage
-from modelgen.formulas.materials import Material
+from modelgen.families.seeding import (
+    IDEAL_SPREAD,
+    DirectValues,
+    Seed,
+    leakage,
+    renamed,
+    saturating_resistance,
+    with_assumed_storage,
+)
 from modelgen.formulas.parameter import Needs
 
 
-def _material_exponents(material: Material) -> dict[str, float]:
-    return {"xrth": material.conductivity_exponent, "xik": -0.5, "xtf": 0.5, "abv": 5e-4}
+def _temperature_laws(direct: DirectValues) -> dict[str, float]:
+    """A diode here has no exponent of its own, bar the ideal one: its activation energy takes that in."""
+    card, material, vt = direct.values, direct.material, direct.vt
+    emitter, collector = card["eane"] + card["xin"] * vt, card["eanc"] + card["xin"] * vt
+    laws = dict.fromkeys(("eer", "eep", "eedl"), emitter) | dict.fromkeys(("ecr", "ecp", "ecdl"), collector)
+    laws |= {"ech": collector, "erx": card["ea"] + card["xis"] * vt, "esc": card["eais"] + card["xis"] * vt}
+    laws |= {"xbf": card["xis"] - card["xii"] + (card["ea"] - card["eaie"]) / vt}
+    return laws | {"xrth": material.conductivity_exponent, "xtf": material.transit_exponent, "xik": -0.5, "abv": 5e-4}
+
+
+def _base_current(direct: DirectValues) -> dict[str, float]:
+    """Share the measured base current, at the middle of the range, among its causes."""
+    card, middle = direct.values, sum(direct.bias_range.vbe) / 2 / direct.vt
+    ib = card["ibei"] * math.exp(middle / card["nei"])
+    gain = card["is"] * math.exp(middle / card["nf"]) / ib
+    values = {"iser": 0.15 * ib * math.exp(-middle / 1.25), "ner": 1.25, "kbh": 3 / gain}
+    if direct.material.base_recombination:
+        return values | {"bf": 3 * gain, "iseh": 0.5 * card["ibei"]}
+    neh = min(card["nei"], card["nf"])
+    return values | {"neh": neh, "xneh": 2.5, "iseh": 0.85 * ib * math.exp(-middle / neh)}
+
+
+def _saturation(direct: DirectValues) -> dict[str, float]:
+    card, low = direct.values, direct.bias_range.vbe[0] / direct.vt
+    values = {"iscp": leakage(direct, "ibcn", card["ncn"], "ibci", "nci")}
+    if direct.material.substrate_junction:
+        nrx = 1.05 * card["nf"]
+        values |= {"isrx": card["is"] * math.exp(low / card["nf"] - low / nrx), "nrx": nrx}
+        values |= {"rrx": 20 / direct.top_current}
+    return values
+
+
+def _delays(direct: DirectValues) -> Seed:
+    """Split the transit time by Kerai's delays, and take the fall of Cbc with current from Johansen's law."""
+    card, found, tf = direct.values, direct.small_signal, direct.values["tf"]
+    measured: dict[str, float] = {}
+    if found.keys() >= {"tau_b", "tau_c", "m"}:
+        # His tauC is the signal's delay, half the carriers'; of tauB, the share m acts as stored charge.
+        stored = min(found["m"], 0.95) * found["tau_b"]
+        measured |= {"tc": 2 * found["tau_c"], "tb": found["tau_b"] - stored, "tf": stored}
+    if found.keys() >= {"i0", "itc"} and min(found["i0"], found["itc"]) > 0:
+        inner = card["cjc"] / (card["cjc"] + card["cjep"])
+        measured |= {"ivm": found["itc"], "kvm": min(found["itc"] / found["i0"] / inner, 0.8)}
+    assumed = {"tb": 0.2 * tf, "tc": 0.6 * tf, "tf": 0.4 * tf, "kvm": 0.1, "ivm": direct.top_current / 2}
+    return Seed(assumed | measured, measured.keys())
 
 
 def seed(direct: DirectValues) -> Seed:
     names = {"iseh": "ibei", "neh": "nei", "isep": "iben", "nep": "nen", "isch": "ibci", "nch": "nci", "ncp": "ncn"}
     names |= {"vje": "pe", "mje": "me", "cjcx": "cjep", "vjc": "pc", "mjc": "mc", "cjs": "cjcp", "vjs": "ps"}
-    names |= {"vjcx": "pc", "mjcx": "mc", "mjs": "ms", "eeh": "eaie", "eep": "eane", "eedl": "eane"}
-    names |= dict.fromkeys(("ech", "ecr", "ecp", "ecdl"), "eaic")
-    carried = renamed(direct, names, "is nf nr isrr re rbx rbi rcx cje cjc rth cth ea xis xrbx xrbi xrcx")
-    card = direct.values
+    names |= {"vjcx": "pc", "mjcx": "mc", "mjs": "ms", "eeh": "eaie", "xeh": "xii", "issc": "ibcip", "nsc": "ncip"}
+    carried = renamed(direct, names, "is nf nr isrr re rbx rbi rcx cje cjc rth cth ea xis xre xrbx xrbi xrcx")
+    card, measured = direct.values, set(carried.measured)
     current, (lowest, vbe), (_, vce) = direct.top_current, direct.bias_range.vbe, direct.bias_range.vce
-    middle = (lowest + vbe) / 2 / direct.vt
-    ib = card["ibei"] * math.exp(middle / card["nei"])
-    values = MODEL.defaults | carried.values | _material_exponents(direct.material)
-    values |= {"vef": 100.0, "ver": 20.0, "ikf": 10 * current, "eer": card["eaie"]}
+    values = MODEL.defaults | carried.values | _temperature_laws(direct)
+    values |= {"vef": 200.0, "ver": 20.0, "ikf": 3 * current, "ike": 3 * current, "kre": 0.15, "ire": current}
+    if direct.material.gap_range:  # a graded base, and not the ideality, then bends the Gummel plot
+        values |= {"ver": 15.0, "aver": 1.5}
     if "ibei" in direct.measured:
-        gain = card["is"] * math.exp(middle / card["nf"]) / ib
-        values |= {"bf": 10 * gain, "iser": 0.1 * ib * math.exp(-middle / 1.3), "kbh": 0.3 / gain}
-    values |= {"ik": 1.5 * current, "rci0": 0.3 / current, "ikh": 3 * current}
-    values |= {"bvcbo": max(vce - vbe + 0.5, 1.0) * 4, "vca": 0.5, "nca": 5.0, "ica": 3 * current}
+        values |= _base_current(direct)
+    values |= {"ik": 1.5 * current, "rci0": 0.3 / current, "ikh": 0.3 * current}
+    values |= {"bvcbo": max(vce - vbe + 0.5, 1.0) * 3.5, "vca": 0.5, "nca": 1.5, "kca": 1.7, "ica": 3 * current}
     values |= {"rcx": card["rcx"] + card["rci"] / 2}
     if Needs.REVERSE in direct.needs:
-        values |= {"iscp": leakage(direct, "ibcn", card["ncn"], "ibci", "nci")}
+        values |= _saturation(direct)
     if Needs.CAPACITANCE in direct.needs:
         values |= {"vptc": 2.0, "vptcx": 2.0, "ccr": 0.1 * (card["cjc"] + card["cjep"])}
+    if Needs.S in direct.needs:  # the direct steps cannot tell on which side of rbx an overlap lies
+        values |= {
+            name: card[whole] / 2 for whole, inner in (("cbeo", "cbeb"), ("cbco", "cbcb")) for name in (whole, inner)
+        }
     if Needs.ACTIVE_S in direct.needs:
-        tf = card["tf"]
-        values |= {"tb": 0.2 * tf, "tc": 0.6 * tf, "tf": 0.4 * tf, "te": 0.2 * tf, "thc": 2 * tf, "tr": 5 * tf}
-        values |= {"tch": 100 * tf, "kvm": 0.1, "ivm": current / 2, "xje": 0.9, "irb": 5 * current}
+        tf, delays = card["tf"], _delays(direct)
+        values |= delays.values | {"te": 0.2 * tf, "thc": 10 * tf, "tr": 5 * tf, "tch": 100 * tf}
         values |= {"cer": 0.2 * card["cje"], "vcer": (lowest + vbe) / 2, "cbi": 0.2 * card["cje"]}
-    return with_assumed_storage(Seed(values, carried.measured), direct, "tr")
+        values |= {"xje": 0.9, "irb": 2 * current}
+        measured |= delays.measured
+    spreads = {} if direct.material.base_recombination else {"neh": IDEAL_SPREAD}
+    second_try = {} if Needs.OUTPUT in direct.needs else {"rcx": saturating_resistance(direct), "isch": card["ibci"]}
+    tied = {} if "isrr" in direct.measured else {"nr": "nf"}
+    return with_assumed_storage(Seed(values, measured, second_try=second_try, tied=tied, spreads=spreads), direct, "tr")

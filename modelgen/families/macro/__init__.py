@@ -29,5 +29,10 @@ FAMILY = Family(
         "s_cold": 2,
         "ft": 2,
         "fmax": 2,
+        "knee_ic": 3,
+        "knee_ib": 5,
+        "high_ic": 4,
+        "high_ib": 4,
+        "high_ft": 4,
     },
 )

@@ -37,6 +37,7 @@ _CURRENTS = stage(
     qlate = 0.5 * (1 + sqrt(1 + 4 * (ilate / ikf if ikf > 0 else 0))) / (early - (vlate / var if var > 0 else 0))
     ibe = (iforward / bf + ise * exp(warming / ne) * diode(vbei / (ne * vt))) / gain + gmin * vbei
     ibc = (ireverse / br + isc * exp(warming / nc) * diode(vbci / (nc * vt))) / gain + gmin * vbci
+    isubstrate = iss * exp(warming / ns) * diode(vsc / (ns * vt))
     iperimeter = ise2 * exp(warming / ne2) * diode(vbex / (ne2 * vt))
     """,
 )
@@ -55,7 +56,7 @@ EQUATIONS = Equations(
         branch("cx", "ei", "(ilate - ireverse) / qlate"),
         branch("bx", "ei", "iperimeter"),
         branch("bx", "cx", charge=f"(1 - xcjc) * cjc * depletion(vbcx, vjc, mjc, {DIODE_FC})"),
-        branch("si", "cx", charge=f"cjs * depletion(vsc, vjs, mjs, {DIODE_FC})"),
+        branch("si", "cx", "isubstrate", f"cjs * depletion(vsc, vjs, mjs, {DIODE_FC})"),
         branch("bx", "bi", "vrb / rb"),
         branch("xf1", "0", "vxf2 - vbei if ptf > 0 else 0", "delay / 2 * vxf1"),
         branch("xf2", "0", "vxf2 - vxf1 if ptf > 0 else 0", "delay / 6 * vxf2"),

@@ -1,7 +1,18 @@
 """The parameters of the macro-model."""
 
 from modelgen.formulas import parasitics
-from modelgen.formulas.parameter import AREA, ISLAND, LATERAL, MESA, PERIMETER, SPREADING, VERTICAL, Effect, group
+from modelgen.formulas.parameter import (
+    AREA,
+    FLICKER,
+    ISLAND,
+    LATERAL,
+    MESA,
+    PERIMETER,
+    SPREADING,
+    VERTICAL,
+    Effect,
+    group,
+)
 from modelgen.formulas.parameter import Needs as N
 from modelgen.formulas.parameter import Parameter as P
 from modelgen.formulas.ranges import CAPACITANCE, ENERGY, FRACTION, GRADING, POTENTIAL, RESISTANCE, SATURATION
@@ -20,15 +31,17 @@ TABLE = (
         P("nr", 1, "", "Reverse ideality", (0.95, 2), 0.03, N.REVERSE),
         P("bf", 100, "", "Forward transport gain", (0.1, 1e5), 1.5),
         P("br", 1, "", "Reverse gain", (1e-4, 1e5), 2, N.REVERSE),
-        P("vaf", 0, "V", "Forward Early voltage; 0 is infinite", (2, 1e4), 2),
-        P("var", 0, "V", "Reverse Early voltage; 0 is infinite", (3, 1e4), 2),
+        P("vaf", 0, "V", "Forward Early voltage; 0 is infinite", (2, 1e5), 2, N.OUTPUT),
+        P("var", 0, "V", "Reverse Early voltage; 0 is infinite", (3, 1e5), 2, N.OUTPUT),
         P("ikf", 0, "A", "Forward knee current; 0 is infinite", (1e-7, 1e3), 2, N.DC, AREA),
         P("ise", 0, "A", "Base-emitter space-charge recombination current", SATURATION, 3, N.DC, AREA),
-        P("ne", 1.3, "", "Ideality of ise", (1, 2.2), 0.2),
+        P("ne", 1.3, "", "Ideality of ise", (1.08, 2.2), 0.2),
         P("ise2", 0, "A", "Base-emitter perimeter diode current", DIODE_SATURATION, 3, N.DC, PERIMETER),
         P("ne2", 2, "", "Ideality of ise2", (1.5, 5), 0.2),
         P("isc", 0, "A", "Base-collector recombination current", SATURATION, 3, N.REVERSE, PERIMETER),
         P("nc", 2, "", "Ideality of isc", (1.2, 5), 0.2, N.REVERSE),
+        P("iss", 0, "A", "Saturation current of the substrate diode", DIODE_SATURATION, 3, N.RECIPE, ISLAND),
+        P("ns", 1, "", "Ideality of iss", (0.95, 2), 0.05, N.RECIPE),
     ),
     *group(
         "Resistances",
@@ -61,7 +74,7 @@ TABLE = (
         P("eg", 1.11, "eV", "Activation energy", ENERGY, 0.05, N.TEMPERATURE),
         P("xti", 3, "", "Temperature exponent of the saturation currents", (-2, 8), 1, N.TEMPERATURE),
         P("xtb", 0, "", "Temperature exponent of gain", (-20, 10), 1, N.TEMPERATURE),
-        P("kf", 0, "", "Flicker noise coefficient", (1e-20, 1), 1, N.NOISE),
+        P("kf", 0, "", "Flicker noise coefficient", (1e-20, 1), 1, N.NOISE, FLICKER),
         P("af", 1, "", "Flicker noise current exponent", (0.5, 3), 1, N.NOISE),
     ),
     *parasitics.TABLE,

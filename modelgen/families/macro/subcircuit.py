@@ -12,7 +12,7 @@ from modelgen.formulas.netlist import Dialect, Element, Entry, Subcircuit, Varia
 
 def subcircuit(extracted: Extracted, dialect: Dialect, variation: Variation) -> Subcircuit:
     values, polarity = extracted.entries(variation), extracted.polarity
-    elements, inner = surroundings(values, values["cjs"].value != 0)
+    elements, inner = surroundings(values, values["cjs"].value != 0 or values["iss"].value != 0)
     formulas = {name: entry.value for name, entry in values.items()}
     tnom = replace(extracted.tnom_entry, group="")
 
@@ -47,8 +47,9 @@ def subcircuit(extracted: Extracted, dialect: Dialect, variation: Variation) -> 
     if formulas["cjc"] != 0:
         outer = {"cjo": "(1 - xcjc) * cjc / 2", "vj": "vjc", "m": "mjc"}
         elements += [diode(f"bc{side}", "bx", "cx", "outer", **capacitive, **outer) for side in (1, 2)]
-    if formulas["cjs"] != 0:
-        elements.append(diode("sub", inner["s"], "cx", "substrate", **capacitive, cjo="cjs", vj="vjs", m="mjs"))
+    if formulas["cjs"] != 0 or formulas["iss"] != 0:
+        current = capacitive | ({"is_": "iss", "n": "ns"} if formulas["iss"] != 0 else {})
+        elements.append(diode("sub", inner["s"], "cx", "substrate", **current, cjo="cjs", vj="vjs", m="mjs"))
     return extracted.subcircuit(elements, dialect, variation)
 
 

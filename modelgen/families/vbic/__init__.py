@@ -24,5 +24,10 @@ FAMILY = Family(
         "s_hot": 1.3,
         "ft": 1.35,
         "fmax": 1.6,
+        "knee_ic": 1.4,
+        "knee_ib": 1.8,
+        "high_ic": 1.5,
+        "high_ib": 1.5,
+        "high_ft": 1.7,
     },
 )

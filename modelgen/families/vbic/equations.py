@@ -66,6 +66,7 @@ _TEMPERATURE = stage(
     ibci_t = ibci * growth(xii, eaic, nci, rt, vt)
     ibeip_t = ibeip * growth(xii, eaic, nci, rt, vt)
     ibcn_t = ibcn * growth(xin, eanc, ncn, rt, vt)
+    ibcip_t = ibcip * growth(xii, eais, ncip, rt, vt)
     gamm_t = gamm * growth(xis, ea, 1, rt, vt)
     nf_t = nf * (1 + tnf * (tdev - tref))
     nr_t = nr * (1 + tnf * (tdev - tref))
@@ -106,6 +107,7 @@ _CURRENTS = stage(
     ibex = (1 - wbe) * (ibei_t * (expl(vbex / (nei * vt)) - 1) + iben_t * (expl(vbex / (nen * vt)) - 1))
     ibcj = ibci_t * (expl(vbci / (nci * vt)) - 1) + ibcn_t * (expl(vbci / (ncn * vt)) - 1)
     ibep = ibeip_t * (expl(vbep / (nci * vt)) - 1)
+    ibcp = ibcip_t * (expl(vbcp / (ncip * vt)) - 1)
     field = 0.5 * (sqrt((pc_t - vbci) * (pc_t - vbci) + 0.01) + pc_t - vbci)
     ibc = ibcj - (itxf - itzr - ibcj) * avc1 * field * exp(-avc2_t * field ** (mc - 1)) + gmin * vbci
     kbci = sqrt(1 + gamm_t * expl(vbci / vt))
@@ -141,7 +143,7 @@ EQUATIONS = Equations(
         branch("bi", "ci", "ibc", "cjc_t * qdbc + tr * iri + qco * kbci"),
         branch("bi", "cx", charge="qco * kbcx"),
         branch("bx", "bp", "ibep", "cjep_t * qdbep"),
-        branch("si", "bp", charge="cjcp_t * depletion(vbcp, ps_t, ms, fc)"),
+        branch("si", "bp", "ibcp", "cjcp_t * depletion(vbcp, ps_t, ms, fc)"),
         branch("cx", "ci", "irci"),
         branch("bx", "bi", "vrbi * qb / rbi_t"),
         branch("bp", "cx", "vrbp / rbp_t"),

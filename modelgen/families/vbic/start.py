@@ -2,7 +2,14 @@
 
 import math
 
-from modelgen.families.seeding import DirectValues, Seed, leakage, with_assumed_storage
+from modelgen.families.seeding import (
+    IDEAL_SPREAD,
+    DirectValues,
+    Seed,
+    leakage,
+    saturating_resistance,
+    with_assumed_storage,
+)
 from modelgen.formulas.parameter import Needs
 
 
@@ -10,14 +17,19 @@ def seed(direct: DirectValues) -> Seed:
     card = dict(direct.values)
     current, (_, vbe), (_, vce) = direct.top_current, direct.bias_range.vbe, direct.bias_range.vce
     drop = card["pc"] + max(vce - vbe, 0.5)
-    avc2 = 12 * drop ** (1 - card["mc"])
-    card |= {"vef": 100.0, "ver": 20.0, "ikf": 10 * current, "avc2": avc2, "avc1": 3e-4 * math.exp(12) / drop}
+    avc2 = 8 * drop ** (1 - card["mc"])
+    card |= {"vef": 200.0, "ver": 20.0, "ikf": 10 * current, "avc2": avc2, "avc1": 3e-4 * math.exp(8) / drop}
     card |= {"vo": 2.0, "hrcf": 2.0, "gamm": math.exp(-(vbe - 0.15) / direct.vt)}
     low = direct.bias_range.vbe[0] / direct.vt
-    if card["iben"] * math.exp(low / card["nen"]) < 0.05 * card["ibei"] * math.exp(low / card["nei"]) and card["iben"]:
-        # Leakage that never shows in range: the second diode then stands for recombination in the neutral base.
-        nen = 1.06 * card["nei"]
-        card |= {"nen": nen, "eane": card["ea"], "iben": 0.3 * card["ibei"] * math.exp(low / card["nei"] - low / nen)}
+    spreads = {}
+    if card["iben"] and card["iben"] * math.exp(low / card["nen"]) < 0.2 * card["ibei"] * math.exp(low / card["nei"]):
+        # Leakage that hardly shows in range: the second diode then stands for recombination in the space charge.
+        middle = (low + vbe / direct.vt) / 2
+        ib, nen = card["ibei"] * math.exp(middle / card["nei"]), 1.2 * card["nei"]
+        card |= {"nen": nen, "iben": 0.15 * ib * math.exp(-middle / nen)}
+        if not direct.material.base_recombination:
+            nei, spreads = min(card["nei"], card["nf"]), {"nei": IDEAL_SPREAD}
+            card |= {"nei": nei, "ibei": 0.85 * ib * math.exp(-middle / nei)}
     if Needs.REVERSE in direct.needs:
         card |= {"ibcn": leakage(direct, "ibcn", card["ncn"], "ibci", "nci")}
         card |= {"ibci": card["ibci"] / 2, "ibeip": card["ibci"] / 2}
@@ -31,8 +43,10 @@ def seed(direct: DirectValues) -> Seed:
         card |= {"fc": 0.93 if card["vrt"] else 0.85}
         card |= {"qco": 0.01 * card["tf"] * current}
     # Quasi-saturation has no slope to follow until rci is large enough to cause it somewhere in range.
+    second_try = {"rci": 1.5 * max(direct.bias_range.vce[0], 0.3) / current}
+    if Needs.OUTPUT not in direct.needs:
+        second_try = {"rcx": saturating_resistance(direct), "ibci": card["ibci"]}
+    tied = {} if Needs.REVERSE in direct.needs else {"nr": "nf"}
     return with_assumed_storage(
-        Seed(card, direct.measured, second_try={"rci": 1.5 * max(direct.bias_range.vce[0], 0.3) / current}),
-        direct,
-        "tr",
+        Seed(card, direct.measured, second_try=second_try, tied=tied, spreads=spreads), direct, "tr"
     )

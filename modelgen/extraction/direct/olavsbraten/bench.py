@@ -78,6 +78,13 @@ def _nearest_zero_vcb(sweep: Sweep) -> Sweep:
     return sweep.select(order[np.unique(level[order], return_index=True)[1]])
 
 
+def top_current(bench: Bench) -> float:
+    """Return the highest collector current in range, which sets the scale of every size-dependent guess."""
+    sweeps = bench.dataset.of_kind(Kind.GUMMEL, Kind.OUTPUT, Kind.ACTIVE_S)
+    currents = np.concatenate([[1e-6], *(sweep.ic[bench.bias_range.holds(sweep)] for sweep in sweeps)])
+    return float(np.nanmax(currents))
+
+
 Step = Callable[[Bench, Values], StepResult]
 
 

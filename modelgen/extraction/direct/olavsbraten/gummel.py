@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from modelgen.extraction.direct.curve_fit import fit_curve
-from modelgen.extraction.direct.olavsbraten.bench import Bench, Values, evidence, skipped, straight_line
-from modelgen.extraction.direct.olavsbraten.priors import top_current
+from modelgen.extraction.direct.olavsbraten.bench import Bench, Values, evidence, skipped, straight_line, top_current
 from modelgen.formulas.evidence import LineFit, StepResult
 from modelgen.measurements.dataset import Kind, Sweep
 from modelgen.physics import Floats

@@ -5,9 +5,12 @@ import numpy as np
 from modelgen.extraction.direct.grossman.thermal_resistance import thermal_resistance
 from modelgen.extraction.direct.olavsbraten.bench import Bench, Values, skipped, straight_line
 from modelgen.extraction.direct.olavsbraten.gummel import steepest_line
+from modelgen.extraction.direct.olavsbraten.size import spreading_rth
 from modelgen.formulas.evidence import LineFit, StepResult
 from modelgen.measurements.dataset import Drive, Kind, Sweep
 from modelgen.physics import thermal_voltage
+
+PLAUSIBLE = 15.0  # times the Rth that the size suggests; a slope beyond it is the Early effect or avalanche
 
 
 def _heated_curve(bench: Bench) -> Sweep | None:
@@ -35,7 +38,8 @@ def self_heating(bench: Bench, values: Values) -> StepResult:
         rise -= straight_line("", "", "", curve.ic * curve.vce, rise)[1]  # the thermometer has no true zero
         rth, _, line = straight_line("Thermal resistance", "Power (W)", "Rise (K)", curve.ic * curve.vce, rise)
         note, lines = "One temperature: the drift of Vbe is that of the material's band gap.", (line,)
-        if rth <= 0 or np.ptp(rise) < 0.2:
+        expected = spreading_rth(bench)
+        if not 0 < rth < PLAUSIBLE * expected or min(np.ptp(rise), expected * np.ptp(curve.ic * curve.vce)) < 0.2:
             return skipped(name, "output curves at higher power, or at a second temperature")
     else:
         return skipped(name, "output curves with Vbe recorded, best at two or more temperatures")
@@ -100,5 +104,6 @@ def _gain_against_heating(name: str, bench: Bench, values: Values) -> StepResult
         "Gain against self-heating", "q/kTnom - q/kT (1/V)", "n ln Ib - n ln Ic", inverse, log
     )
     drive = "forced Ib" if curve.drive is Drive.IB else "forced Vbe"
-    note = f"One temperature: only the base current's law is read, from self-heating under {drive}."
-    return StepResult(name, {"eaie": values["ea"] + float(np.clip(barrier, -0.15, 0.15))}, note, (line,))
+    note = f"One temperature: only the base current's exponent is read, from self-heating under {drive}."
+    exponent = values["xis"] + (float(np.clip(barrier, -0.15, 0.15)) - values["eaie"] + values["ea"]) / bench.vt
+    return StepResult(name, {"xii": exponent}, note, (line,))

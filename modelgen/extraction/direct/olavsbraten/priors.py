@@ -2,52 +2,47 @@
 
 import math
 
-import numpy as np
-
 from modelgen.extraction.direct.olavsbraten.active import total_delay
-from modelgen.extraction.direct.olavsbraten.bench import Bench
+from modelgen.extraction.direct.olavsbraten.bench import Bench, top_current
+from modelgen.extraction.direct.olavsbraten.size import REFERENCE, band_gap, spreading_rth
 from modelgen.families.registry import DIRECT_CARD
-from modelgen.measurements.dataset import Kind
+from modelgen.physics import thermal_voltage
 
 USUAL_RISE = 20.0  # K, at the top of the measured range
-SMALL_DEVICE_RTH = 3000.0  # K/W
+UNSEEN_RISE = 5.0  # K; the same until output curves show more, since a wrong guess would bend the Gummel plot
 
 
-def top_current(bench: Bench) -> float:
-    """Return the highest collector current in range, which sets the scale of every size-dependent guess."""
-    sweeps = bench.dataset.of_kind(Kind.GUMMEL, Kind.OUTPUT, Kind.ACTIVE_S)
-    currents = np.concatenate([[1e-6], *(sweep.ic[bench.bias_range.holds(sweep)] for sweep in sweeps)])
-    return float(np.nanmax(currents))
-
-
-def geometric_rth(bench: Bench) -> float | None:
-    """Estimate Rth as that of a rectangular heat source on a half space, if the geometry is known."""
-    drawn = bench.dataset.geometry
-    if drawn is None or not drawn.le or not drawn.we:
-        return None
-    finger = math.log(4 * max(drawn.le / drawn.we, 1)) / (
-        math.pi * bench.material.conductivity * max(drawn.le, drawn.we)
-    )
-    return finger / (1 + 0.65 * (drawn.nx - 1)) / bench.dataset.copies
-
-
-def assumed_card(bench: Bench) -> dict[str, float]:
-    material, current = bench.material, top_current(bench)
-    rth = geometric_rth(bench) or min(USUAL_RISE / (current * max(bench.bias_range.vce[1], 1.0)), SMALL_DEVICE_RTH)
-    resistance = 0.05 / current
-    card = DIRECT_CARD.defaults | {
-        "is": current * math.exp(-(material.band_gap - 0.25) / bench.vt),
-        "ea": material.band_gap,
-        "eaie": material.band_gap + material.hole_barrier,
-        "eane": material.band_gap + material.hole_barrier,
-        "eaic": material.collector_gap,
+def assumed_laws(bench: Bench) -> dict[str, float]:
+    """Return the material's temperature laws."""
+    material, gap = bench.material, band_gap(bench)
+    as_exponent = material.gain_exponent * thermal_voltage(REFERENCE)
+    return {
+        "ea": gap,
+        "eaie": gap + material.hole_barrier - as_exponent,
+        "eane": gap + material.recombination_barrier,
+        "eaic": material.collector_gap - as_exponent,
         "eanc": material.collector_gap,
-        "pe": material.emitter_potential,
-        "pc": material.collector_potential,
+        "xii": DIRECT_CARD.defaults["xis"] + material.gain_exponent,
+        "xre": material.emitter_exponent,
         "xrbx": material.base_exponent,
         "xrbi": material.base_exponent,
         "xrcx": material.collector_exponent,
         "xrci": 1.0,
+    }
+
+
+def assumed_card(bench: Bench) -> dict[str, float]:
+    material, current, drawn = bench.material, top_current(bench), bench.dataset.geometry
+    rth = spreading_rth(bench)
+    if drawn is None or not drawn.le or not drawn.we:  # the size is then a guess
+        rise = USUAL_RISE if bench.forward_gummel() is None else UNSEEN_RISE
+        rth = min(rth, rise / (current * max(bench.bias_range.vce[1], 1.0)))
+    resistance = 0.05 / current
+    card = DIRECT_CARD.defaults | assumed_laws(bench)
+    card |= {
+        "is": current * math.exp(-(material.band_gap - 0.25) / bench.vt),
+        "pe": material.emitter_potential,
+        "pc": material.collector_potential,
         "rth": rth,
         "cth": material.thermal_time / rth,
         **{"re": resistance, "rbx": 2 * resistance, "rbi": 2 * resistance},

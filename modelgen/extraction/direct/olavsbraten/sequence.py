@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from modelgen.extraction.direct.olavsbraten import active, cold, gummel, output_curves
 from modelgen.extraction.direct.olavsbraten.bench import Bench, Step, Values
 from modelgen.extraction.direct.olavsbraten.priors import assumed_card
+from modelgen.extraction.direct.olavsbraten.substrate import CURRENT_PER_CAPACITANCE, substrate_diode
 from modelgen.families.registry import DIRECT_CARD
 from modelgen.formulas.evidence import StepResult
 
@@ -101,4 +102,7 @@ def extract_directly(bench: Bench, layout: Values | None = None) -> DirectExtrac
     dc_loop = repeat_dc_steps(card)
     card.run(RF_STEPS)
     rf_loop = repeat_with_rf_resistances(card)
+    if bench.material.substrate_junction:
+        card.values["ibcip"] = CURRENT_PER_CAPACITANCE * card.values["cjcp"]
+        card.run([substrate_diode])
     return card.result.with_steps(dc_loop, rf_loop)
