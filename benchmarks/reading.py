@@ -73,6 +73,20 @@ def measure(folder: Path) -> None:
     print(f"{size / 1e6:6.1f} MB on disk {points:6} points {seconds:6.2f} s CPU {memory / 1024:5.0f} MB of memory")
 
 
+def dense_trace(folder: Path) -> None:
+    """Time `inspect` and `verify` on a curve tracer's 800,000 noisy samples, simulators included."""
+    vce, ib = np.tile(0.01 + np.arange(160_000) / 80_000, 5), np.repeat(np.arange(1, 6) * 1e-5, 160_000)
+    ic = 200 * ib * np.tanh(vce / 0.12) * (1 + vce / 80) + np.random.default_rng(0).normal(0, 2e-5, len(ib))
+    np.savetxt(folder / "trace.csv", np.column_stack([vce, ic, ib]), "%.7g", ",", header="Vce,Ic,Ib", comments="")
+    (folder / "q.lib").write_text(".model q npn(is=2e-15 bf=200 vaf=80)\n.subckt dut c b e\nq1 c b e q\n.ends\n")
+    verify = ["verify", "--lib", "q.lib", "--subckt", "dut", "--vce", "0.5", "2", "--out", "out"]
+    for command in (["inspect"], verify):
+        before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        run = subprocess.run([sys.executable, "-m", "modelgen", *command, "trace.csv"], cwd=folder, capture_output=True)
+        seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+        print(f"dense trace, {command[0]}: {seconds:.1f} s CPU, exit status {run.returncode}")
+
+
 def main() -> None:
     for case in ("mdm", "s2p+csv", "xlsx"):
         for scale in (1, 10):
@@ -80,6 +94,8 @@ def main() -> None:
                 subprocess.run([sys.executable, __file__, "write", folder, case, str(scale)], check=True)
                 print(f"{case:8} x{scale:<3}", end="", flush=True)
                 subprocess.run([sys.executable, __file__, "read", folder], check=True)
+    with tempfile.TemporaryDirectory() as folder:
+        dense_trace(Path(folder))
 
 
 if __name__ == "__main__":

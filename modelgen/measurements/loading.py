@@ -71,7 +71,11 @@ def load_dataset(
 
 def _load(roots: list[Path], options: ReadOptions, progress: Callable[[str], None] | None) -> Dataset:
     findings: list[Finding] = []
-    tables, tabulated, others = read_figure_tables(list_files(roots, options.exclude, findings), options, findings)
+    listed = list_files(roots, options.exclude, findings)
+    for pattern in options.conditions:
+        if not any(hints.names_file(own, name) for own in (pattern, pattern.rpartition(":")[0]) for _, name in listed):
+            findings.append(Finding(pattern, "conditions", "set aside", "this pattern of `conditions` names no file"))
+    tables, tabulated, others = read_figure_tables(listed, options, findings)
     records = read_records(others, options, findings, progress)
     candidates = _dummies(records, roots[0], options, findings)
     standards = [record for found in candidates.values() for record in found]

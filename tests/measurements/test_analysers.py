@@ -115,6 +115,7 @@ def test_each_clarius_run_has_its_own_settings(tmp_path, suffix):
     emitter = ("Emitter", "EmitterV", "Common", "N/A", "N/A", "N/A", 0.105)
     base = ("Base", "BaseV", "Voltage Linear Sweep", 0.5, 0.85, 0.025, 0.1)
     sheets = {f"Run{v}": [("BaseI", "CollectorI"), *zip(*currents(VBE, v), strict=True)] for v in (2, 1)}
+    sheets["Run2"] = [("Wafer 3",), *sheets["Run2"], ("Total", 1.0)]
     sheets["Run7"] = [[f"CollectorI({n})" for n in (1, 2, 3)], *ic.reshape(3, -1).T.tolist()]
     sheets["Calc"], sheets["Settings"] = [], []
     for v in (1, 2):

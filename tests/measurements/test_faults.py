@@ -1,9 +1,11 @@
 """The inputs in faults/, each of the layout of a real file, give the values that their EXPECTED.txt states."""
 
 import json
+import re
 
 import numpy as np
 import pytest
+from measurements.synthetic import csv, write
 from shared_data import SHARED
 
 from modelgen.cli import main
@@ -139,3 +141,18 @@ def test_they_build_and_the_console_shows_each_guess(fault, shown, tmp_path, cap
     assert main(["build", str(FAULTS / fault / "data"), "--out", str(tmp_path), "--models", "vbic", "--jobs", "1"]) == 0
     console = " ".join("".join(capsys.readouterr()).split())
     assert all(words in console for words in (shown, "Vce = 5", "27 °C is assumed"))
+
+
+def test_a_dense_trace_is_thinned_before_it_is_simulated(tmp_path, capsys):
+    """At a twentieth of the size; benchmarks/reading.py times the whole."""
+    vce, ib = np.tile(0.01 + np.arange(8000) / 4000, 5), np.repeat(np.arange(1, 6) * 1e-5, 8000)
+    ic = 200 * ib * np.tanh(vce / 0.12) * (1 + vce / 80) + np.random.default_rng(0).normal(0, 2e-5, len(ib))
+    write(tmp_path, {"trace.csv": csv("Vce,Ic,Ib", vce, ic, ib)})
+    (sweep,) = load_dataset(tmp_path).sweeps
+    assert (sweep.kind, sweep.drive) == (Kind.OUTPUT, Drive.IB)
+    ends = [np.interp(2, sweep.vce[sweep.ib == step], sweep.ic[sweep.ib == step]) for step in (1e-5, 5e-5)]
+    np.testing.assert_allclose(ends, [2.05e-3, 1.025e-2], rtol=3e-3, atol=0)
+    card = ["--lib", str(FAULTS / "dense-trace-verify/card.lib"), "--subckt", "dut", "--vce", "0.5", "2"]
+    assert main(["verify", str(tmp_path), *card, "--out", str(tmp_path / "o"), "--fit-only"]) == 0
+    console = " ".join("".join(capsys.readouterr()).split())
+    assert "40,000 points are thinned" in console and int(re.search(r"0 of (\d+) points", console)[1]) < 1000

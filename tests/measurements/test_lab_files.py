@@ -157,6 +157,8 @@ def test_columns_by_position_or_formula(tmp_path, text, columns):
 DEVICES = {
     "captioned.csv": csv("one,,,,two,,\nVbe,Ib,Ic,,Vbe,Ib,Ic", VBE, IB, IC, VBE, VBE, 2 * IB, 2 * IC),
     "stacked.csv": csv("one\nVbe,Ib,Ic", VBE, IB, IC) + csv("two\nVbe,Ib,Ic", VBE, 2 * IB, 2 * IC),
+    "gap.csv": csv("one,,,two,,\nVbe,Ib,Ic,Vbe,Ib,Ic", np.r_[np.nan, VBE[1:]], IB, IC, VBE, 2 * IB, 2 * IC),
+    "numbered.csv": csv(",one,,two,\nVbe,IB1,IC1,IB2,IC2", VBE, IB, IC, 2 * IB, 2 * IC),
     "simulated.csv": csv("V(b),Ib(Qone),Ic(Qone),Ib(Qtwo),Ic(Qtwo)", VBE, IB, IC, 2 * IB, 2 * IC),
 }
 
@@ -241,3 +243,16 @@ def test_a_dense_gummel_plot_keeps_its_values(tmp_path):
     (found,) = load(tmp_path, {"g.csv": csv("Vbe,Vce,Ib,Ic", *gummel(np.linspace(0.5, 0.85, 6000)))}).sweeps
     assert (found.kind, found.drive, len(found)) == (Kind.GUMMEL, Drive.VBE, 200)
     assert_points(found, gummel(found.vbe), rtol=1e-5)
+
+
+def test_a_dense_grid_in_any_order_is_sorted_into_curves(tmp_path):
+    dice = np.random.default_rng(0)
+    vce, ib = dice.uniform(0, 2, 6000), dice.choice([1e-5, 2e-5, 3e-5], 6000)
+    (found,) = load(tmp_path, {"o.csv": csv("Vce,Ib,Ic", vce, ib, tracer(vce, ib))}).sweeps
+    assert (found.kind, found.curve.max(), len(found) <= 600) == (Kind.OUTPUT, 2, True)
+    np.testing.assert_allclose(found.ic, tracer(found.vce, found.ib), rtol=2e-3, atol=0)
+
+
+def test_a_pattern_that_names_no_file_is_pointed_out(tmp_path):
+    dataset = load(tmp_path, {"g.csv": SI}, conditions={"gg*": "T = 85 C", "g*": "T = 50 C"})
+    assert [f.source for f in dataset.findings if f.code == "conditions"] == ["gg*"]

@@ -9,7 +9,7 @@ import re
 
 import openpyxl
 import pytest
-from measurements import test_networks, test_tables
+from measurements import test_analysers, test_lab_files, test_networks, test_tables, test_temperatures
 from measurements.synthetic import active, gummel, outputs, s2p, sweep, write
 
 from modelgen.errors import InputError
@@ -71,6 +71,13 @@ SAMPLES = {
     "a.cti": test_networks.citi(),
     "a.mdf": test_networks.mdif(False),
     "a.xlsx": workbook(),
+    "follower.csv": test_analysers.easyexpert(
+        test_analysers.FOLLOWING, test_analysers.PRIMARY, {"IB": gummel()[2], "IC": gummel()[3]}
+    ),
+    "devices.csv": test_lab_files.DEVICES["captioned.csv"],
+    "viva.csv": test_lab_files.STEPPED["viva.csv"],
+    "ltspice.txt": test_lab_files.STEPPED["ltspice.txt"],
+    "steps.mdm": test_temperatures.mdm("T LIST", (27, 85)),
 }
 
 

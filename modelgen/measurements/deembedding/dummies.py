@@ -11,7 +11,7 @@ from modelgen.measurements.record import CURRENTS, VOLTAGES, Record
 from modelgen.measurements.twoport import s_to_y
 
 SAME_STRUCTURE = 0.15  # opens whose capacitances differ by less are repeats of one structure
-NAME_THEM = 'Name them under [[structure]]: `dummies = { open = "FILE", short = "FILE" }`'
+NAME_THEM = "Under [[structure]], the key `dummies` names the file of each role: open, short, pad and line"
 
 
 def passive_role(record: Record) -> Role | None:

@@ -4,21 +4,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from modelgen.measurements.dataset import Finding, Sweep
+from modelgen.measurements.dataset import Finding
 from modelgen.measurements.record import Record, groups
 from modelgen.physics import Floats, Indices
 
 DENSE = 5000  # points in one record
 PER_CURVE = 200
 MOST_LEVELS = 200
+SMOOTHING = 15  # samples
 QUANTILES = 4000
-MOST_IN_A_SWEEP = 10_000
+MOST_POINTS = 20_000
+GOLDEN_RATIO = 0.6180339887  # never falls into step with a grid
 
 
 def thinned_trace(record: Record, findings: list[Finding]) -> Record:
     """Sort the samples into curves by the source that is held, and keep the medians of short stretches of each.
 
-    Order does not matter, so this also serves a tracer that sweeps to and fro with noise on every channel.
+    This also serves a tracer that sweeps to and fro with noise on every channel.
     """
     if len(record) <= DENSE or (held := _held_source(record)) is None:
         return record
@@ -79,8 +81,13 @@ def _held_source(record: Record) -> tuple[str, Indices] | None:
 
 def _levels(values: Floats, is_voltage: bool) -> Indices | None:
     """Number each sample by the level that it sits on, and -1 between levels. None if the quantity is swept."""
-    steps = np.abs(np.diff(values))
-    noise = float(np.quantile(steps, 0.8))
+    from scipy.ndimage import median_filter  # slow to import, and rarely needed
+
+    exact, level = np.unique(values, return_inverse=True)
+    if len(exact) <= 20 and (np.diff(exact) > 0.04 * np.abs(exact).max()).all():  # set values, in any order
+        return level
+    noise = float(np.quantile(np.abs(np.diff(values)), 0.8))
+    values = median_filter(values, SMOOTHING, mode="nearest")  # or the noise of close levels would join them
     ordered = np.quantile(values, np.linspace(0, 1, QUANTILES), method="nearest")
     floor = 1e-4 if is_voltage else 1e-3 * np.abs(ordered[1:])
     clusters = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1.01 * noise + floor) + 1)
@@ -98,11 +105,14 @@ def _levels(values: Floats, is_voltage: bool) -> Indices | None:
     return np.where(values <= tops[level], level, -1)
 
 
-def capped(sweep: Sweep, findings: list[Finding]) -> Sweep:
-    """Keep an even share of a sweep that is still too large. The golden ratio never falls into step with a grid."""
-    if len(sweep) <= MOST_IN_A_SWEEP:
-        return sweep
-    kept = sweep.select(np.arange(len(sweep)) * 0.6180339887 % 1.0 < DENSE / len(sweep))
-    message = f"{sweep.kind}: an even share of {len(kept):,} of its {len(sweep):,} points is used"
-    findings.append(Finding(sweep.source, "dense-trace", "corrected", message))
-    return replace(kept, curve=np.unique(kept.curve, return_inverse=True)[1])
+def capped(record: Record, findings: list[Finding]) -> Record:
+    """Keep an even share of a record that is still too large: of its curves if they are many, else of its points."""
+    assert record.curve is not None
+    if len(record) <= MOST_POINTS:
+        return record
+    curves = np.unique(record.curve, return_inverse=True)[1]
+    units = curves if curves.max() > MOST_LEVELS else np.arange(len(record))
+    kept = record.select(units * GOLDEN_RATIO % 1.0 < max(DENSE / len(record), 50 / units.max()))
+    message = f"a dense table: an even share of {len(kept):,} of its {len(record):,} points is used"
+    findings.append(Finding(record.source, "dense-trace", "corrected", message))
+    return kept

@@ -92,7 +92,7 @@ def s_sweeps(record: Record) -> list[Sweep]:
 def dc_sweeps(record: Record, findings: list[Finding]) -> list[Sweep]:
     record = thinned_trace(record, findings)
     drive = drive_of(record)
-    record = replace(record, curve=find_curves(record, drive))
+    record = capped(replace(record, curve=find_curves(record, drive)), findings)
     record = drop_compliance(_without_return_legs(record, drive, findings), drive, findings)
     assert record.curve is not None
     sweeps = []
@@ -107,7 +107,7 @@ def dc_sweeps(record: Record, findings: list[Finding]) -> list[Sweep]:
             # Where the base followed a swept collector, each point lies on an output curve of its own.
             apart = (np.diff(sweep.curve) != 0) | (np.abs(np.diff(sweep.vbe)) > 2 * STEADY)
             sweep = replace(sweep, curve=np.concatenate([[0], np.cumsum(apart)]))
-        sweeps.append(capped(sweep, findings))
+        sweeps.append(sweep)
     return sweeps
 
 

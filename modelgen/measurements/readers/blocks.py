@@ -22,40 +22,50 @@ class Block:
     records: list[Record] = field(default_factory=list)
 
 
-def find_blocks(curves: list[tuple[str, Record]]) -> list[Block]:
-    """Put the n-th curve that repeats the same biases into the n-th block. Each curve comes with its label."""
+@dataclass(frozen=True)
+class Curve:
+    record: Record
+    label: str
+    table: int  # curves that share this number stand side by side
+
+
+def find_blocks(curves: list[Curve]) -> list[Block]:
+    """Put the n-th curve that repeats the same biases into the n-th block."""
     blocks: list[Block] = []
     seen: Counter[object] = Counter()
     copies = set()
-    for label, record in curves:
+    for curve in curves:
+        record = curve.record
         if record.values.keys() & {"vb", "vbe", "ib", "vx"}:
-            content = (label, str(record.stated_bias), record.stated_temperature)
-            content += tuple((name, data.tobytes()) for name, data in record.values.items())  # type: ignore[assignment]
-            if content in copies:  # a simulator prints its table once for each run
-                continue
+            data = tuple((name, column.tobytes()) for name, column in record.values.items())
+            if (content := (curve.label, str(record.stated_bias), record.stated_temperature, data)) in copies:
+                continue  # a simulator prints its table once for each run
             copies.add(content)
-        keys = _bias_keys(record)
+        keys = _bias_keys(curve)
         turn = max((seen[key] for key in keys), default=0)
-        seen.update(keys)
+        seen.update(dict.fromkeys(keys, 1))
         if turn == len(blocks):
-            blocks.append(Block(label))
+            blocks.append(Block(curve.label))
         blocks[turn].records.append(record)
     return blocks
 
 
-def _bias_keys(record: Record) -> list[object]:
-    """Describe a curve's sources, once for each way in which its base may be driven."""
-    values, ends = record.values, [0, len(record) // 2, -1]
-    stated = tuple(sorted(record.stated_bias.items()))
-    collector = [values[name][ends].round(2).tolist() for name in ("vc", "vce", "vbc", "vj") if name in values]
-    common = (frozenset(values), stated, record.stated_temperature, len(record), str(collector))
-    common += (str(record.get("temperature")[0].round()),)  # type: ignore[assignment]
-    bases = [str(values[n][ends].round(3).tolist()) for n in ("vb", "vbe", "ve") if n in values and values[n].any()]
-    if "ib" in values and (not bases or np.ptp(values["ib"]) <= 0.02 * np.abs(values["ib"]).max()):
-        bases = [str(bases), " ".join(f"{current:.1e}" for current in values["ib"][ends])]
-    elif bases or "vj" in values or {"vb", "vbe", "ib"} & set(record.stated_bias):
-        bases = [str(bases)]
-    return [(common, base) for base in bases if base != "[]" or len(bases) == 1]
+def _bias_keys(curve: Curve) -> list[object]:
+    """Describe a curve's sources. Side by side, the held ones suffice; one below another may be its continuation."""
+    record, values = curve.record, curve.record.values
+    sources = {name: data.round(2) for name, data in values.items() if name in ("vc", "vce", "vbc", "vj")}
+    sources |= {name: data.round() for name, data in values.items() if name == "temperature"}
+    base = {name: data.round(3) for name, data in values.items() if name in ("vb", "vbe", "ve", "vx") and data.any()}
+    if "ib" in values and (not base or np.ptp(values["ib"]) <= 0.02 * np.abs(values["ib"]).max()):
+        base = {"ib": np.arcsinh(values["ib"] / 1e-12).round(2)}
+    if not base and "vj" not in values and not {"vb", "vbe", "ib"} & set(record.stated_bias):
+        return []
+    sources |= base
+    common = (frozenset(values), str(sorted(record.stated_bias.items())), record.stated_temperature)
+    levels = [np.unique(data) for data in sources.values()]
+    held = str([own.tolist() if len(own) <= max(len(record) / 3, 1) else None for own in levels])
+    ends = str([data[[0, len(data) // 2, -1]].tolist() for data in sources.values()])
+    return [(common, curve.table, held), (common, len(record), ends)]
 
 
 def chosen_blocks(blocks: list[Block], options: ReadOptions) -> list[tuple[str, Block]]:
@@ -94,11 +104,20 @@ def _listed(numbered: list[tuple[int, Block]]) -> str:
 
 
 def _alike(one: Block, other: Block) -> bool:
+    """Compare the readings where the two were measured at the same voltages."""
     for mine, theirs in zip(one.records, other.records, strict=False):
-        for name in (*CURRENTS, *CAPACITANCES):
-            sizes = [np.abs(np.nan_to_num(record.get(name))) for record in (mine, theirs)]
-            if len(mine) == len(theirs) and (large := sizes[0] > 1e-3 * sizes[0].max()).any():
-                ratio = np.median(sizes[1][large] / sizes[0][large])
-                if not 1 / ALIKE <= ratio <= ALIKE:
-                    return False
+        first, second = _by_voltages(mine), _by_voltages(theirs)
+        own, matching = ([points[key] for key in first if key in second] for points in (first, second))
+        for name in (*CURRENTS, *CAPACITANCES) if own else ():
+            size, twin = np.abs(np.nan_to_num(mine.get(name)[own])), np.abs(np.nan_to_num(theirs.get(name)[matching]))
+            large = size > 1e-3 * size.max()
+            if large.any() and not 1 / ALIKE <= np.median(twin[large] / size[large]) <= ALIKE:
+                return False
+        if not own and (one.label != other.label or len(mine) == len(theirs)):
+            return False
     return True
+
+
+def _by_voltages(record: Record) -> dict[tuple[float, ...], int]:
+    columns = [record.values[name].round(3) for name in sorted(record.values) if name[0] == "v"]
+    return {tuple(row): index for index, row in enumerate(np.array(columns).T.tolist())}

@@ -4,12 +4,16 @@ import csv
 import math
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+import numpy as np
 
 from modelgen.errors import InputError
 from modelgen.measurements import hints
 from modelgen.measurements.readers.quantities import Quantity, UnknownUnit, plain, unit_scale
+from modelgen.physics import Floats
 
 Cell = str | float  # a workbook's numbers are never turned into text
 Row = tuple[int, list[Cell]]  # its line, and its cells
@@ -21,7 +25,9 @@ OVERFLOW = 1e20  # analysers write 9.91e37, 7e22 or 2e101 for a reading that fai
 CELL = re.compile(
     r"([-+]?) ?(\d[\d.,' ’]*?|[.,]\d+)((?:[ed]|[x×*·] ?10\^?)[-+]?\d{1,3})? ?([^\W\d_]{0,6})", re.I | re.A
 )
+PLAIN_NUMBER = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]{0,30})?(?:[eE][-+]?[0-9]{1,3})?")
 GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+BARE_NUMBERS = re.compile(r"[ \t]*-?[0-9][-+0-9.eE,;\t ]*")
 WORDY = re.compile(r"[A-Za-z]{2} [A-Za-z]{2}|\S [@=] |[\])] [A-Za-z]\w* ?=")  # headings with spaces inside
 SPACED_CELL = re.compile(r'"[^"]*"|\S+(?: ?[\[(][^\])]*[\])])*')
 
@@ -33,6 +39,10 @@ class AmbiguousMark(ValueError):
 def split_rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
     for number, line in enumerate(text.split("\n"), 1):
         cells: list[str]
+        if BARE_NUMBERS.fullmatch(line):  # the bulk of a large file needs none of the care below
+            bare: list[Cell] = [*(line.split() if delimiter == SPACES else map(str.strip, line.split(delimiter)))]
+            yield number, bare
+            continue
         if delimiter == SPACES:
             wordy = WORDY.search(line) and "  " in line.strip()
             cells = re.split(r"\s{2,}", line.strip()) if wordy else SPACED_CELL.findall(line.lstrip("#%! "))
@@ -53,7 +63,9 @@ def split_rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
 
 
 def is_number(cell: Cell) -> bool:
-    return isinstance(cell, float) or (len(cell) < 60 and CELL.fullmatch(_signed(cell)) is not None)
+    if isinstance(cell, float) or PLAIN_NUMBER.fullmatch(cell):
+        return True
+    return len(cell) < 60 and CELL.fullmatch(_signed(cell)) is not None
 
 
 def is_missing(cell: Cell) -> bool:
@@ -127,6 +139,16 @@ class Numbers:
             raise ValueError(cell)
         exponent = re.sub(r"(?i)^(?:[ed]|[x×*·] ?10\^?)", "", match[3] or "0")
         return float(f"{match[1]}{re.sub('[^0-9]', '', whole) or 0}.{fraction}e{exponent}"), match[4]
+
+
+def read_column(numbers: Numbers, rows: list[Row], index: int, quantity: Quantity, path: Path) -> Floats:
+    """Read one column. Plain numbers, which is nearly always, are converted all at once."""
+    cells = [row[index] if index < len(row) else "" for _, row in rows]
+    with suppress(ValueError):
+        if numbers.mark == "." and not any("_" in cell for cell in cells if isinstance(cell, str)):
+            values = np.array(list(map(float, cells)))
+            return np.where(np.abs(values) < OVERFLOW, values + quantity.offset, np.nan) * quantity.scale
+    return np.array([read_cell(numbers, cell, quantity, path, row[0]) for cell, row in zip(cells, rows, strict=True)])
 
 
 def read_cell(numbers: Numbers, cell: Cell, quantity: Quantity, path: Path, line: int) -> float:

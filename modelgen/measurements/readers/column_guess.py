@@ -10,7 +10,7 @@ from modelgen.physics import Floats
 
 SYMBOL = re.compile(r"(?<![a-z])([vu]_?(?:be|ce|cb|bc|eb|ec|b|c|e)|i_?[bce])(?![a-z])")
 TERMINAL = re.compile(r"base|collector|emitter")
-UNIT = re.compile(r"[\[(_/ ]([munp]?[AV])[\])]?$")
+UNIT = re.compile(r"[\[(_/ ]([munpMUNP]? ?[AV])[\])]?$")
 NO_READING = re.compile(r"sim|fit|model|log|beta|gain|err|std|limit|flag|time|freq|index|gate|drain|^[vi]_?[gd]s?\b")
 ANONYMOUS = re.compile(r"|[a-z]\d*|(?:ch|col|smu|data|trace|var)[a-z]*[ _]?\d*")
 AMPERES = {"A": 1.0, "mA": 1e-3, "uA": 1e-6, "nA": 1e-9}
@@ -31,7 +31,8 @@ class Candidate:
 
     @property
     def unit(self) -> str:
-        return match[1] if (match := UNIT.search(plain(self.heading).strip())) else ""
+        match = UNIT.search(plain(self.heading).strip())
+        return match[1][:-1].strip().lower() + match[1][-1] if match else ""
 
     @property
     def kind(self) -> str:

@@ -139,7 +139,10 @@ def _channels(settings: Settings) -> list[Channel]:
     channels: list[Channel] = []
     described = (settings.words(f"channel.{key}") for key in ("vname", "iname", "mode", "func"))
     for index, (v_name, i_name, mode, function) in enumerate(zip(*described, strict=False)):
-        role = ROLES.get(function.lower().replace("’", "'"), "bias")
+        role = ROLES.get(function.lower().replace("’", "'"))
+        if role is None:
+            cause = f"{function[:20]!r} is not a channel's function: expected VAR1, VAR1', VAR2 or CONST"
+            raise InputError(cause, settings.headings.path, settings.rows["channel.func"][0])
         kind = "i" if mode.lower().startswith("i") else "v"
         source = settings.headings.source_of(kind, *((i_name, v_name) if kind == "i" else (v_name, i_name)))
         turn = sum(channel.role == role for channel in channels)

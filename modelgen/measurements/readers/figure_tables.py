@@ -3,18 +3,19 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from fnmatch import fnmatch
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
 from modelgen.errors import InputError
+from modelgen.measurements import hints
 from modelgen.measurements.dataset import FigureTable, Finding, Tabulated
 from modelgen.measurements.interpretation.temperature import STATED, temperature_in_name, to_kelvin
 from modelgen.measurements.options import ReadOptions
 from modelgen.measurements.readers.bias_text import Statement, read_name, read_statements
 from modelgen.measurements.readers.cells import DELIMITERS, Numbers, Row, is_number, read_cell, split_rows
+from modelgen.measurements.readers.headings import Headings
 from modelgen.measurements.readers.quantities import Quantity, UnknownUnit, parse_heading, plain
 from modelgen.measurements.readers.text import read_text
 from modelgen.measurements.record import UnrelatedFile
@@ -43,17 +44,13 @@ def read_figure_tables(
     """Return the tables, their files, and the files that may hold sweeps."""
     tables, paths, others = list[FigureTable](), [], []
     for path, source in files:
-        layout = _layout(path, options)
+        layout = _layout(path, source, options)
         if layout is not None:
             tables += _tables(layout, path, source, options, findings)
             paths.append(path.resolve())
         if layout is None or {"vbe", "vb", "ib"} & layout.columns.keys():
             others.append((path, source))
     return tables, paths, others
-
-
-def _matches(source: str, pattern: str) -> bool:
-    return any(fnmatch(name.lower(), pattern.lower()) for name in (source, source.rpartition("/")[2]))
 
 
 def _quantity(heading: str) -> Quantity | None:
@@ -67,7 +64,7 @@ def _quantity(heading: str) -> Quantity | None:
         return None
 
 
-def _layout(path: Path, options: ReadOptions) -> _Layout | None:
+def _layout(path: Path, source: str, options: ReadOptions) -> _Layout | None:
     """Find a heading row with Ic and a figure that the file's own sweep does not give."""
     if path.suffix.lower() not in SUFFIXES or path.stat().st_size > LARGEST_FILE:
         return None
@@ -76,13 +73,13 @@ def _layout(path: Path, options: ReadOptions) -> _Layout | None:
     except UnrelatedFile:
         return None
     lines = text.split("\n", HEAD_LINES)[:HEAD_LINES]
-    renamed = {theirs.rpartition(":")[2].lower(): ours for theirs, ours in options.columns.items()}
+    renamed = Headings(path, options, source).renamed
     for number, line in enumerate(lines):
         if not re.search("|".join(NAMES.values()), line.lower()):
             continue
         for delimiter in DELIMITERS:
             cells = [str(cell) for _, row in split_rows(line, delimiter, path) for cell in row]
-            named = [(k, q) for k, cell in enumerate(cells) if (q := _quantity(renamed.get(cell.lower(), cell)))]
+            named = [(k, q) for k, cell in enumerate(cells) if (q := _quantity(renamed(cell)))]
             columns = {q.name: (k, q) for k, q in named}
             if "ib" in columns:
                 columns.pop(Tabulated.GAIN, None)
@@ -143,7 +140,7 @@ def _collector(
             if (voltage := place.get(name)) is not None:
                 column = np.broadcast_to(voltage, len(layout.rows))
                 return ("vcb", 0.0 - sign * column) if name == "vbc" else ("vce", np.abs(column))
-    remedy = f'Under [[structure]], `conditions = {{ "{source}" = "Vcb = 0.5 V" }}` states it'
+    remedy = hints.example(conditions={source: "Vcb = 0.5 V"})
     findings.append(Finding(source, "table", "assumed", f"the table gives no Vce or Vcb: Vcb = 0. {remedy}"))
     return "vcb", np.zeros(len(layout.rows))
 
@@ -153,7 +150,7 @@ def _tables(
 ) -> Iterator[FigureTable]:
     if not layout.rows:
         raise InputError("no data follows these headings", path, len(layout.titles) + 1)
-    given = read_statements(text for pattern, text in options.conditions.items() if _matches(source, pattern))
+    given = read_statements(text for pattern, text in options.conditions.items() if hints.names_file(pattern, source))
     values = _values(layout, path, options)
     held, collector = _collector(layout, values, source, given, findings)
     temperatures = _temperatures(layout, values, source, given, options.temperature, findings)

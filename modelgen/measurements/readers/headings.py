@@ -27,6 +27,7 @@ from modelgen.measurements.record import CAPACITANCES
 
 ANY_VOLTAGE = re.compile(r"(?i)(?:v|u|vj|vbias|bias|voltage|dcv(?:_ab)?)(?![a-z_])")
 HEAT = re.compile(r"(?i)(?<![a-z0-9.=])(?:t(?:emp)? ?= ?|t)?([-m]?\d{1,3}(?:\.\d+)?) ?(?:°|deg)?([ck])(?![a-z0-9])")
+NUMBERED = re.compile(r"(?i)(i[bce]|v[bc]e?)([0-9]{1,2})((?: ?[\[(].*)?)")
 POSITION = re.compile(r"#?([1-9][0-9]{0,4})")
 JUNCTION_VOLTAGE = "vj"  # a CV table's one voltage, for whichever junction each capacitance column names
 SWEPT_VOLTAGE = "vx"  # a simulator's swept source, on whichever terminal the rest of the table leaves open
@@ -120,7 +121,9 @@ class Headings:
         texts = [(index, cell) for index, cell in enumerate(cells) if isinstance(cell, str) and 0 < len(cell) < 120]
         if len(texts) < 2:
             return []
-        found = _each(texts, lambda index, text: self._column(index, text, line))
+        # Beside Ic1, Ib1 is the first base current and not a step of the base.
+        numbered = any((match := NUMBERED.fullmatch(text)) and match[1].lower() in ("ic", "ie") for _, text in texts)
+        found = _each(texts, lambda index, text: self._column(index, text, line, numbered))
         names = {column.quantity.name for column in found if not column.bias}
         if names & set(CAPACITANCES) and not any(name[0] == "v" for name in names):
             for index, text in texts:
@@ -162,10 +165,12 @@ class Headings:
             raise InputError(f"{cause}. {hints.guess(columns={self.key(heading): ours})}", self.path, line)
         return stated.bias
 
-    def _column(self, index: int, heading: str, line: int) -> Column | None:
+    def _column(self, index: int, heading: str, line: int, numbered: bool = False) -> Column | None:
         text = plain(self.renamed(heading))
         if formula := parse_formula(text) if text != heading else None:
             return Column(index, heading, formula)
+        if numbered and (match := NUMBERED.fullmatch(text)):
+            text = f"{match[1]}({match[2]}){match[3]}"
         signal = translate(text)
         text = signal.heading if signal else text
         rest = re.split(r"\s[/\\]\s(?=[IV])", text)[0] if index == 0 else text

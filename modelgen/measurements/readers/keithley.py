@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from modelgen.measurements.readers.cells import Cell, Numbers, Row, is_number, read_cell
+from modelgen.measurements.readers.cells import Cell, Numbers, Row, is_missing, is_number, read_cell
 from modelgen.measurements.readers.headings import Headings
 from modelgen.measurements.readers.quantities import RUN, Quantity, limited_by
 from modelgen.measurements.readers.table import read_table
@@ -13,6 +13,7 @@ from modelgen.measurements.record import Record
 from modelgen.physics import Floats
 
 Settings = dict[str, Row]  # by the lower-case first cell
+HEAD_ROWS = 20
 KITE_NAMES = {"forcing function": "operation mode", "start/level": "start/bias"}
 
 
@@ -77,19 +78,22 @@ def read_run(rows: list[Row], settings: Settings, headings: Headings) -> list[Re
     """Read a data sheet, with a column added for each source that it did not record."""
     headings = replace(headings, in_si=True)
     terminals = _terminals(settings, headings)
-    (line, names), body = rows[0] if rows else (0, []), rows[1:]
-    recorded = {headings.name_of(str(name))[:2] for name in names}
-    if not body or not recorded & {"ib", "ic", "ie"}:
+    for at, (_, names) in enumerate(rows[:HEAD_ROWS]):
+        recorded = {headings.name_of(str(name))[:2] for name in names}
+        if recorded & {"ib", "ic", "ie"} and not any(map(is_number, names)):
+            line, body = rows[at][0], [row for row in rows[at + 1 :] if is_number(row[1][0]) or is_missing(row[1][0])]
+            break
+    else:
         return read_table(rows, headings)
     runs = sorted({int(match[1]) for name in names if (match := RUN.search(str(name))) and match[1]})
     added: dict[str, Floats] = {}
-    for terminal in (terminal for terminal in terminals if terminal.source.name[:2] not in recorded):
+    for terminal in (terminal for terminal in terminals if body and terminal.source.name[:2] not in recorded):
         for run in runs or [1]:
             values = np.round(terminal.source.scale * terminal.forced(len(body), run), 15)
             if np.isfinite(values).all():
                 added[terminal.source.name + (f"({run})" if runs else "")] = values
-    extended: list[Row] = [(line, [*added, *names])]
-    extended += [(at, [*(float(data[k]) for data in added.values()), *cells]) for k, (at, cells) in enumerate(body)]
+    extended: list[Row] = [*rows[:at], (line, [*added, *names])]
+    extended += [(own, [*(float(data[k]) for data in added.values()), *cells]) for k, (own, cells) in enumerate(body)]
     records = read_table(extended, headings)
     for record in records:
         record.forced = frozenset(terminal.source.name for terminal in terminals)

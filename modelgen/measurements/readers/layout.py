@@ -31,7 +31,7 @@ def with_labels(columns: list[Column], rows: list[Row]) -> tuple[list[Column], B
             kept.append(replace(column, device=caption.device) if caption else column)
         elif column.implied:
             stated |= {} if texts else column.bias
-        elif _is_reading(column) and len(set(texts)) == 1:
+        elif _is_reading(column) and any(other.implied for other in columns):
             caption = replace(column, device=str(texts[0]))
         else:
             kept.append(column)  # reading it reports the text
@@ -47,9 +47,9 @@ def curves_of(columns: list[Column], above: list[Cell], first: list[Cell]) -> li
     captions = {index: text for index, text in captions.items() if not is_missing(text)}
     curves = []
     for part in _side_by_side(columns):
-        before = [index for index in captions if index <= max(c.index for c in part if _is_reading(c) or c is part[0])]
-        caption = captions[before[-1]].strip("#%!* ")[:40] if before else ""
         for curve in _interleaved(part):
+            before = [k for k in captions if k <= max((c.index for c in curve if _is_reading(c)), default=0)]
+            caption = captions[before[-1]].strip("#%!* ")[:40] if before else ""
             curves.append((next((column.device for column in curve if column.device), caption), curve))
     return curves
 

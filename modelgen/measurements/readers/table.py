@@ -10,8 +10,8 @@ from modelgen.errors import InputError
 from modelgen.measurements import hints
 from modelgen.measurements.dataset import Finding
 from modelgen.measurements.readers.bias_text import LARGEST, LARGEST_WITH_UNIT, Statement, read_statements
-from modelgen.measurements.readers.blocks import chosen_blocks, find_blocks
-from modelgen.measurements.readers.cells import Cell, Numbers, Row, is_comment, is_number, read_cell
+from modelgen.measurements.readers.blocks import Curve, chosen_blocks, find_blocks
+from modelgen.measurements.readers.cells import Cell, Numbers, Row, is_comment, is_number, read_column
 from modelgen.measurements.readers.column_guess import likely_units
 from modelgen.measurements.readers.curve_records import by_junction, joined, place_swept_voltage
 from modelgen.measurements.readers.headings import (
@@ -52,12 +52,12 @@ def read_table(rows: list[Row], headings: Headings, *, spaced: bool = False) -> 
     cells = (row[c.index] for s in sections for _, row in s.rows for c in s.columns if c.index < len(row))
     numbers = Numbers.of(cells, headings.options.decimal)
     curves = []
-    for section in sections:
+    for number, section in enumerate(sections):
         section.columns, noted = with_labels(section.columns, section.rows)
         section.stated = Statement(noted).over(section.stated)
         for label, columns in curves_of(section.columns, section.above, section.rows[0][1]):
             if len(record := _record(section, columns, numbers, headings)):
-                curves.append((label, record))
+                curves.append(Curve(record, label, number))
     records = []
     for name, block in chosen_blocks(find_blocks(curves), headings.options):
         for record in joined(block.records):
@@ -81,7 +81,8 @@ def _sections(rows: list[Row], headings: Headings, spaced: bool) -> tuple[list[S
         current = sections[-1] if sections else None
         if current and _is_data(cells, current, spaced):
             above = []
-            _check_width(cells, current, spaced, headings.path, line)
+            if len(cells) != current.width:
+                _check_width(cells, current, spaced, headings.path, line)
             current.rows.append((line, cells))
             skipped, pending = skipped + pending if pending else skipped, []
             continue
@@ -119,6 +120,8 @@ def _as_text(cells: list[Cell]) -> str:
 
 
 def _is_data(cells: list[Cell], section: Section, spaced: bool) -> bool:
+    if len(cells) == section.width and section.rows and section.columns[0].index == 0 and is_number(cells[0]):
+        return True
     first = next(cell for cell in cells if cell != "")
     if isinstance(first, str) and not first[0].isdigit() and first[0] != "-":
         if is_comment(first) or SUMMARY.fullmatch(first):
@@ -164,9 +167,8 @@ def _record(section: Section, columns: list[Column], numbers: Numbers, headings:
     path, read = headings.path, []
     record = Record(path, values, doubts=section.stated.doubts, stated_temperature=section.stated.temperature)
     for column in columns:
-        name, index = column.quantity.name, column.index
-        cells = ((line, row[index] if index < len(row) else "") for line, row in section.rows)
-        data = np.array([read_cell(numbers, cell, column.quantity, path, line) for line, cell in cells])
+        name = column.quantity.name
+        data = read_column(numbers, section.rows, column.index, column.quantity, path)
         if np.isnan(data).all():
             continue
         read.append((column, data))
