@@ -11,11 +11,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import reduce
 
-from modelgen.emit import iteration_aids as aids
 from modelgen.emit.constant_folding import ConstantFolder
 from modelgen.emit.flattening import JUNCTION, flatten
 from modelgen.engine.probing import highest_inner_vbe
 from modelgen.families.module import ModuleForm
+from modelgen.formulas import iteration_aids as aids
 from modelgen.formulas.equations import CONSTANTS, GROUND, THERMAL, Branch, Definition, Noise
 from modelgen.formulas.expressions import Call, Expression, Syntax, names, parse, substitute
 from modelgen.formulas.extracted import Extracted
@@ -85,8 +85,8 @@ def _cheapened(formula: Expression) -> Expression:
     match formula.name, arguments:
         case "max", (value, bound) if not _varies(bound):
             return _filled(parse("bound + uramp(value - bound)"), value=value, bound=bound)
-        case "min", (value, bound) if not _varies(bound):
-            return _filled(parse("bound - uramp(bound - value)"), value=value, bound=bound)
+        case "min", (value, bound) if not _varies(bound) and _size(value) < SHARED_SIZE:
+            return _filled(parse("value - uramp(value - bound)"), value=value, bound=bound)
         case "+" | "*", (constant, Call("if", (test, yes, no))) if not _varies(constant):
             return Call("if", (test, *(substitute(Call(formula.name, (constant, side)), {}) for side in (yes, no))))
     return Call(formula.name, arguments)
@@ -123,7 +123,9 @@ class _Translator:
         """Return every definition's value with these junctions forward biased, and all else at zero."""
         given = dict.fromkeys(self.equations.probes, 0.0) | dict.fromkeys(junctions, volts)
         primitives = {**NUMBERS, JUNCTION: lambda x: math.exp(min(x, self.form.exponential[1]))}
-        return evaluate_definitions(self.body, (), self.nominal | given | {"tamb": self.tnom, "tref": self.tnom}, primitives)
+        return evaluate_definitions(
+            self.body, (), self.nominal | given | {"tamb": self.tnom, "tref": self.tnom}, primitives
+        )
 
     def _signed(self, formula: Expression, node: str) -> Expression:
         return Call("neg", (formula,)) if self.sign < 0 and self.equations.is_electrical(node) else formula
@@ -170,7 +172,12 @@ class _Translator:
             memory = self._on_node(f"{name}_memory", _filled(aids.VOLTAGE_MEMORY, v=self.scope[name]))
             steps.append(_filled(aids.STEP, v=self.scope[name], memory=memory))
             start, end = self.equations.probes[name]
-            self._drive(f"shunt_{name}", start, end, _filled(aids.ONCE_SETTLED, count=CALM, full=0.0, early=self._counted(Call("*", (shunt, name)), start)))
+            self._drive(
+                f"shunt_{name}",
+                start,
+                end,
+                _filled(aids.ONCE_SETTLED, count=CALM, full=0.0, early=self._counted(Call("*", (shunt, name)), start)),
+            )
         largest = reduce(lambda first, second: Call("max", (first, second)), steps)
         self._on_node("calm", _filled(aids.CALM_COUNT, count=CALM, step=largest))
 
@@ -180,6 +187,8 @@ class _Translator:
         critical, lowest, start = (min(float(round(state[exponent])), top - aids.FREE_STEP) for state in states)
         memory = Call("+", (f"v(n_{name}_memory)", start))
         terms = {"x": self.scope[exponent], "memory": memory, "top": top, "lowest": lowest, "critical": critical}
+        early = critical + aids.FREE_STEP
+        terms["reach"] = _filled(aids.ONCE_SETTLED, count=CALM, full=top, early=early) if self.form.at_first else top
         self._on_node(f"{name}_memory", substitute(aids.EXPONENT_MEMORY, terms), start)
         return self._on_node(name, substitute(aids.LIMITED_EXPONENTIAL, terms))
 

@@ -5,14 +5,16 @@ from dataclasses import replace
 from modelgen.families.vbic.equations import rereference
 from modelgen.families.vbic.old_ngspice import CEILING, SHIFTED, OldVbicPatch, old_vbic_patch
 from modelgen.families.vbic.subcircuit import OLD_RELEASE, plain, with_switches
-from modelgen.formulas.expressions import Expression, number, parse, substitute
+from modelgen.formulas import iteration_aids as aids
+from modelgen.formulas.expressions import Call, Expression, Syntax, number, parse, substitute
 from modelgen.formulas.extracted import Extracted
 from modelgen.formulas.netlist import Dialect, Entry, Subcircuit, Variation
 from modelgen.physics import ZERO_CELSIUS
 from modelgen.text import temperature_suffix
 
-HOTTEST = 600.0  # K of rise; an iterate of the outside network can be far hotter, and the card then overflows
 STIFFNESS = 100.0  # how much more rise there is beyond the ceiling than the card gets to see
+EARLY_COOLING = 1e6  # by which the rise is divided until the iteration has settled
+HOTTEST = 600.0  # K of rise; an iterate of the outside network can be far hotter, and the card then overflows
 
 
 def other_temperatures(extracted: Extracted) -> list[float]:
@@ -32,30 +34,45 @@ def at_temperature(extracted: Extracted, temperature: float) -> Extracted:
     )
 
 
+def _calm_count(b: str, c: str, e: str) -> list[str]:
+    """Return the sources of a node that counts for how many iterations the terminal voltages have been calm."""
+    write, voltages = Syntax(space="").write, {"be": f"v({b},{e})", "bc": f"v({b},{c})"}
+    lines = [f"B{n} last{n} 0 V={write(substitute(aids.VOLTAGE_MEMORY, {'v': v}))}" for n, v in voltages.items()]
+    steps = tuple(substitute(aids.STEP, {"v": v, "memory": f"v(last{n})"}) for n, v in voltages.items())
+    count = substitute(aids.CALM_COUNT, {"count": "v(calm)", "step": Call("max", steps)})
+    return [*lines, f"Bcalm calm 0 V={write(count)}"]
+
+
 def _network(nodes: tuple[str, ...], patch: OldVbicPatch, sign: int) -> tuple[str, ...]:
     """Return the sources between the nodes that a plain card would have and its own: cq, bq and tj."""
     c, b, e = nodes[:3]
     warming = f"shift*((temper+273.15+dtemp+v(tj))/{number(patch.tnom)}-1)"
+    power = f"selft*(v({c},{e})*i(Vc)+v({b},{e})*i(Vb))"
+    settled, beyond = f"v(calm)>{aids.CALM_ITERATIONS - 0.5}", f"uramp(min(v(dt),{number(HOTTEST)})-ceiling)"
+    shifted = f"{sign}*({warming}+old*{number(patch.volts_per_kelvin)}*{beyond})"
     return (
         f".param old={{{OLD_RELEASE} ? 1 : 0}}",
         f".param shift={{old*{number(patch.shift)}}}",
         f".param ceiling={{old>0.5 ? {number(CEILING)} : {number(HOTTEST)}}}",
         f"Vc {c} cq 0",
-        f"Vb {b} bp 0",
+        "* Heating sets in once the iteration has nearly settled without it.",
+        *_calm_count(b, c, e),
         ".if (outside > 0.5)",
         "* ngspice stamps the slope of the card's power with the wrong sign. Here sources heat it from outside.",
-        f"Bpower 0 dt I=selft*(v({c},{e})*i(Vc)+v({b},{e})*i(Vb))",
+        f"Vb {b} bp 0",
+        f"Bpower 0 dt I={settled} ? {power} : 0",
         "Rth dt 0 {rth_one} m={parallel} noisy=0",
         "Cth dt 0 {cth_one} m={parallel}",
         "Bcard tj 0 V=max(min(v(dt),ceiling),-1)",
+        f"Bvbe bq bp V={shifted}",
         ".else",
-        f"Brise dt tj V={number(STIFFNESS)}*uramp(v(tj)-ceiling)",
-        "Bbeyond tj 0 I=v(dt,tj)*parallel/rth_one",
+        f"Brise dt tj V={settled} ? {number(STIFFNESS)}*uramp(v(tj)-ceiling) : 0",
+        f"Bbeyond tj 0 I=({settled} ? v(dt,tj) : {number(EARLY_COOLING)}*v(tj))*parallel/rth_one",
+        f"Bvbe bq {b} V={shifted}",
         ".endif",
         "* ngspice 39 forgets the rise in AC and cannot pass 100 K. So part of the band gap acts as a voltage in the",
         "* base lead, and any rise above the ceiling acts through Vbe and Ib.",
-        f"Bvbe bq bp V={sign}*({warming}+old*{number(patch.volts_per_kelvin)}*v(dt,tj))",
-        f"Bib bq {e} I=old*{number(patch.share_per_kelvin)}*v(dt,tj)*i(Vc)",
+        f"Bib bq {e} I=old*{number(patch.share_per_kelvin)}*{beyond}*i(Vc)",
     )
 
 

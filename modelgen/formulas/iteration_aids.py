@@ -6,25 +6,26 @@ logic chains and mixers of 7 to 52 SiGe transistors.
 
 Limiting: an exponent far above its last value gets the tangent at a point one logarithmic step higher, as in SPICE.
 Staging: until the junction voltages have been calm for some iterations, the transistor is an Ebers-Moll model with
-shunted junctions, without heating, avalanche or high injection.
+shunted junctions that turn linear above the valid range, and without heating, avalanche or high injection.
 """
 
 from modelgen.formulas.expressions import parse
 
 FREE_STEP = 2  # by which an exponent may rise in one iteration
-CALM_STEP = 0.05  # V; junction voltages are remembered in these units
-WILD_STEPS = 20  # a jump of so many units starts the staging again
+CALM_STEP = 0.01  # V, the unit of remembered voltages; on its way down an exponential, Newton's method takes kT/q
+WILD_STEPS = 100  # a jump of so many units starts the staging again
 CALM_ITERATIONS = 3
 EARLY_SHUNT = 1e-4  # of the highest current in range, per volt
 
-_TANGENT_AT = "min(ceil(memory + ln(1 + x - memory)), top)"
+_TANGENT_AT = "min(ceil(memory + ln(1 + x - memory)), reach)"
 _IS_FREE = f"x < max(memory + {FREE_STEP}, critical)"
 LIMITED_EXPONENTIAL = parse(
     "(exp(x) if x < top else exp(top) * (1 + x - top)) if time > 0 "
     f"else exp(x) if {_IS_FREE} else exp({_TANGENT_AT}) * (1 + x - {_TANGENT_AT})"
 )
 EXPONENT_MEMORY = parse(
-    f"top - {FREE_STEP} if time > 0 else min(max(ceil(x), lowest) if {_IS_FREE} else {_TANGENT_AT}, top - {FREE_STEP})"
+    f"top - {FREE_STEP} if time > 0 "
+    f"else min(max(ceil(x), lowest) if {_IS_FREE} else {_TANGENT_AT}, reach - {FREE_STEP})"
 )
 VOLTAGE_MEMORY = parse(f"0 if time > 0 else ceil(v / {CALM_STEP})")
 STEP = parse(f"abs(v / {CALM_STEP} - memory)")
