@@ -28,3 +28,9 @@ def referee(lib, subcircuit, key, *extra, vbe=None, vce=None):
     command = [sys.executable, SHARED / "referee/referee.py", lib, subcircuit, DATA / key, "--temp", entry["temp"]]
     command += ["--vbe", *(vbe or entry["vbe"]), "--vce", *(vce or entry["vce"]), *extra]
     return json.loads(subprocess.run(list(map(str, command)), capture_output=True, text=True, check=True).stdout)
+
+
+def part_referee(lib, subcircuit, part, *extra):
+    """Score a packaged part's subcircuit against one of Infineon's folders."""
+    command = [sys.executable, SHARED / "referee/part.py", lib, subcircuit, DATA / "infineon" / part, *extra]
+    return json.loads(subprocess.run(list(map(str, command)), capture_output=True, text=True, check=True).stdout)

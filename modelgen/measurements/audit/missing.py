@@ -93,6 +93,16 @@ def missing_measurements(dataset: Dataset) -> list[Missing]:
             "Gummel and output curves at a second temperature, 40 K or more away",
             "activation energies and temperature exponents (ea, eaie, xis, xii, xre); until then rth rests on priors",
         ),
+        (
+            bool(dataset.noise) or not active,
+            "noise parameters, or the noise figure from 50 ohm, against collector current",
+            "the base resistance and its split (rbx, rbi); until then noise is predicted",
+        ),
+        (
+            bool(dataset.spectra),
+            "low-frequency noise spectra of the base current, at several currents",
+            "flicker noise (kf, af)",
+        ),
     )
     return [Missing(measurement, determines) for present, measurement, determines in checks if not present]
 
