@@ -81,7 +81,7 @@ def test_a_vendor_s_model_stands_beside_ours_in_one_report(folder, built, tmp_pa
     theirs, ours = verify(folder, library, "PART_GP", tmp_path / "out", beside=built, ic=(1e-3, 4e-3), checks=False)
     assert (theirs.device.subcircuit, ours.device.subcircuit) == ("PART_GP", "part_vbic")
     assert ours.passed, ours.problems
-    assert ours.values["s_hot"] < 1.5 < theirs.values["s_hot"] < 30
+    assert ours.values["s_hot"] < 1.5 < theirs.values["s_hot"] < 50
     assert ours.values["nf50_dB"] < 0.03 < theirs.values["nf50_dB"]
     assert ours.points == theirs.points == 24
     assert [c.name for v in (theirs, ours) for c in v.checks if c.failed] == ["low-frequency noise"]

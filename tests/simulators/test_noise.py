@@ -13,6 +13,8 @@ from modelgen.families.registry import FAMILIES
 from modelgen.formulas import package
 from modelgen.formulas.values import Origin, Value
 from modelgen.measurements.dataset import Drive
+from modelgen.measurements.noise import THERMAL_DENSITY, chain_matrix
+from modelgen.physics import CHARGE
 from modelgen.simulators.available import load
 from modelgen.simulators.biases import solve_sweeps
 from modelgen.simulators.device import DeviceUnderTest
@@ -22,7 +24,7 @@ from modelgen.simulators.two_port import TwoPort
 from modelgen.simulators.vacask.bench import VacaskTwoPort, verilog_a_device
 from modelgen.verification.agreement.crosscheck import compare_sweeps
 from modelgen.verification.agreement.engine import engine_sweep
-from modelgen.verification.agreement.noise import compare_noise
+from modelgen.verification.agreement.noise import compare_noise, engine_noise
 from modelgen.verification.agreement.twin import with_package
 
 PACKAGE = dict(zip(package.NAMES, np.tile([3e-10, 4e-10, 5e-11, 6e-14, 8e-14, 4e-15], 2).tolist(), strict=True))
@@ -81,6 +83,18 @@ def test_transistors_in_parallel_have_independent_noise(simulator, tmp_path):
     [copied], [multiplied] = (simulate_noise(p.solve, p.noise, biases) for p in (replace(one, copies=3), three))
     np.testing.assert_allclose(multiplied.s[..., 0, 0], copied.s[..., 0, 0], rtol=2e-3, atol=0)
     np.testing.assert_allclose(multiplied.s[..., 1, 1], copied.s[..., 1, 1], rtol=2e-3, atol=0)
+
+
+def test_the_delay_correlates_the_shot_noise_of_base_and_collector():
+    """A stored charge refers 2 q Ic (omega tau)^2 to the input. Under a pure delay the base's own noise cancels it."""
+    plain = FAMILIES["hbt"].model.defaults | dict.fromkeys(("re", "rbx", "rbi", "rcx"), 0.01) | {"is": 1e-24}
+    bias, found = sweep_of(1.25, 2.0, hertz=[1e10]), {}
+    for name in ("tf", "tb"):
+        circuit = circuit_of(changed(with_every_effect("hbt"), "hbt", **plain | {name: 2e-12}))
+        shot = 2 * CHARGE * engine_sweep(circuit, bias).ic[0] / THERMAL_DENSITY
+        found[name] = chain_matrix(engine_noise(circuit, bias))[0, 0, 1, 1].real / shot
+    assert found["tf"] == pytest.approx((2 * np.pi * 1e10 * 2e-12) ** 2, rel=0.01)
+    assert found["tb"] < 0.02 * found["tf"]
 
 
 def test_pin_s_does_nothing_and_the_die_is_callable_alone(tmp_path):

@@ -209,17 +209,19 @@ _CHARGES = stage(
 )
 
 EQUATIONS = Equations(
-    nodes={"bx": "b", "bi": "b", "ei": "e", "cx": "c", "si": "s", "xf": "0", "x1": "0", "x2": "0", "dt": "0"},
+    nodes={"bx": "b", "bi": "b", "ei": "e", "cx": "c", "si": "s", "xf": "0", "x1": "0", "x2": "0", "dt": "0"}
+    | {"xn": "0"},
     probes=parasitics.PROBES
     | {"vbei": ("bi", "ei"), "vbex": ("bx", "ei"), "vbci": ("bi", "cx"), "vbcx": ("bx", "cx"), "vsc": ("si", "cx")}
-    | {"vrbi": ("bx", "bi"), "vre": ("e", "ei")}
+    | {"vrbi": ("bx", "bi"), "vre": ("e", "ei"), "vxn": ("xn", "0")}
     | {"vxf": ("xf", "0"), "vx1": ("x1", "0"), "vx2": ("x2", "0"), "vdt": ("dt", "0")},
     junctions=("vbei", "vbex", "vbci", "vbcx"),
     functions=_FUNCTIONS,
     stages=(_TEMPERATURE, _DEPLETION, _TRANSPORT, _DELAY, _DIODES, _CURRENTS, _CHARGES),
     branches=(
         # The emitter injects itf at once and the collector receives icc later; the base holds the difference.
-        branch("bi", "ei", "ibe + itf - itr - iave + gmin * vbei", "qbe"),
+        # Node xn carries the shot noise of itf, in mA, which takes the same way: that correlates base and collector.
+        branch("bi", "ei", "ibe + itf + 1e-3 * vxn - itr - iave + gmin * vbei", "qbe"),
         branch("bi", "cx", "ibc + itr - icc - iav + gmin * vbci", "qbc"),
         branch("bx", "ei", "iep", "(1 - xje) * cje * qjex + cbeb * vbex"),
         branch("bx", "cx", "icp", "cjcx * qjcx + cbcb * vbcx"),
@@ -228,14 +230,16 @@ EQUATIONS = Equations(
         branch("bx", "bi", "gbi * vrbi", "cbi * vrbi"),
         branch("e", "ei", charge="cec * vre"),
         branch("xf", "0", "itf * qb - ifw"),
-        branch("x1", "0", "icc - itf", "1e-3 * tau_scale * transit * vx1"),
+        branch("xn", "0", "1e-3 * vxn"),
+        branch("x1", "0", "icc - itf - 1e-3 * vxn", "1e-3 * tau_scale * transit * vx1"),
         branch("x2", "0", "icc - 1e-3 * vx1", "1e-3 * tau_scale * lag * vx2"),
         branch("dt", "0", "vdt / rth_t - selft * power if rth > 0 else vdt", "cth * vdt"),
         *parasitics.BRANCHES,
     ),
     leads=parasitics.leads("rbx_t", "rcx_t", "re_i"),
     noise=(
-        Noise("collector shot", "cx", "ei", parse("2 * qe * (abs(itf) + abs(itr))")),
+        Noise("forward shot", "xn", "0", parse("2 * qe * abs(itf)")),
+        Noise("reverse shot", "cx", "ei", parse("2 * qe * abs(itr)")),
         Noise("base-emitter shot", "bi", "ei", parse("2 * qe * abs(ibe)")),
         Noise("emitter perimeter shot", "bx", "ei", parse("2 * qe * abs(iep)")),
         Noise("base-collector shot", "bi", "cx", parse("2 * qe * (abs(ibc) + abs(iav))")),

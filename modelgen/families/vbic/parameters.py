@@ -38,7 +38,8 @@ TABLE = (
         P("nei", 1, "", "Ideality of ibei", (0.95, 2), 0.03),
         P("iben", 0, "A", "Non-ideal base-emitter saturation current", SATURATION, 3, N.DC, PERIMETER),
         P("nen", 2, "", "Ideality of iben", (1.12, 5), 0.2),
-        P("wbe", 1, "", "Share of the base-emitter junction inside rbi", (0.05, 1), 0.3, N.ACTIVE_S, legal=FRACTION),
+        # ngspice gives the outer share no noise.
+        P("wbe", 1, "", "Share of the base-emitter junction inside rbi", (0.05, 1), 0.3, N.RECIPE, legal=FRACTION),
         P("ibci", 1e-18, "A", "Ideal base-collector saturation current", SATURATION, 3, N.REVERSE, MESA),
         P("nci", 1, "", "Ideality of ibci", (0.95, 1.69), 0.05, N.REVERSE),
         P("ibcn", 0, "A", "Non-ideal base-collector saturation current", SATURATION, 3, N.REVERSE, PERIMETER),

@@ -12,6 +12,8 @@ from modelgen.families.seeding import (
 )
 from modelgen.formulas.parameter import Needs
 
+RBP_OVER_RE = 3.0  # tuned on npn13g2_T03: more costs fmax, and less shows in the noise figure
+
 
 def seed(direct: DirectValues) -> Seed:
     card = dict(direct.values)
@@ -38,7 +40,7 @@ def seed(direct: DirectValues) -> Seed:
     ):  # steeper than an abrupt junction: a thin collector depletes
         card |= {"vrt": 0.5 * card["pc"]}
     if Needs.ACTIVE_S in direct.needs:
-        card |= {"qtf": 0.1, "xtf": 2.0, "itf": 3 * current, "vtf": 2.0, "wbe": 0.9, "tr": 10 * card["tf"]}
+        card |= {"qtf": 0.1, "xtf": 2.0, "itf": 3 * current, "vtf": 2.0, "tr": 10 * card["tf"]}
         # From above the measured Vbe the fit would see no slope. With vrt, a low fc would also flatten Cbc.
         card |= {"fc": 0.93 if card["vrt"] else 0.85}
         card |= {"qco": 0.01 * card["tf"] * current}
@@ -47,6 +49,8 @@ def seed(direct: DirectValues) -> Seed:
     if Needs.OUTPUT not in direct.needs:
         second_try = {"rcx": saturating_resistance(direct), "ibci": card["ibci"]}
     tied = {} if Needs.REVERSE in direct.needs else {"nr": "nf"}
+    card |= {"rbp": RBP_OVER_RE * card["re"]}
+    held = {"rbp": "held well above re, since ngspice puts the noise of rbp across re"}
     return with_assumed_storage(
-        Seed(card, direct.measured, second_try=second_try, tied=tied, spreads=spreads), direct, "tr"
+        Seed(card, direct.measured, second_try=second_try, assumed=held, tied=tied, spreads=spreads), direct, "tr"
     )
