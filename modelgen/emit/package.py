@@ -4,12 +4,21 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from modelgen.formulas import package
+from modelgen.formulas.equations import THERMAL
 from modelgen.formulas.expressions import Expression
 from modelgen.formulas.netlist import PARALLEL, Dialect, Element, Subcircuit
 from modelgen.stored.parameter_set import ParameterSet
 
 DIE = "_die"
 LEAK = 1e12  # ohm; it only keeps pin s from floating
+# A part is biased by current. If that source starts far off, as a behavioural one does, the power of one iterate takes
+# the thermal node of a built-in device to NaN, from which ngspice does not recover. Release 39 limits the node itself.
+THERMAL_GUARD = (
+    "* Keeps the iterates of the temperature rise between -1 and 400 K, after ngspice 39.",
+    ".if (1a<0.5)",
+    "Bguard 0 dt I=1e6*(uramp(-1-v(dt))-uramp(v(dt)-400))",
+    ".endif",
+)
 
 
 def network(values: Mapping[str, float]) -> tuple[list[Element], tuple[str, ...]]:
@@ -33,6 +42,9 @@ def in_package(die: Subcircuit, values: Mapping[str, float], dialect: Dialect) -
     elements, nodes = network(values)
     if not elements:
         return [die]
+    heats_itself = any(element.kind == "transistor" and THERMAL in element.nodes for element in die.elements)
+    if dialect is Dialect.NGSPICE and heats_itself and not die.optional_thermal_node:
+        die = replace(die, lines=(*die.lines, *THERMAL_GUARD))
     passed: dict[str, Expression] = {name: name for name in die.parameters}
     if dialect is not Dialect.NGSPICE:  # on an instance, m might multiply once more
         passed = {name: PARALLEL if name == "mult" else name for name in passed if name != "m"}

@@ -83,7 +83,7 @@ def _checked(pins: str, part: Definition, library: Path) -> str:
 def _around_card(card: Definition) -> tuple[str, ...]:
     """VBIC heats itself only if it is given a thermal node."""
     heats = re.search(r"(?i)\blevel\s*=\s*[49]\b", card.statements[0]) and re.search(r"(?i)\brth\b", card.statements[0])
-    body = (f"Q1 c b e s dt {card.name}", "Rdt dt 0 1e12") if heats else (f"Q1 c b e s {card.name}",)
+    body = (f"Q1 c b e s dt {card.name}", "Rdt dt 0 1e12 noisy=0") if heats else (f"Q1 c b e s {card.name}",)
     return f".subckt {card.name} c b e s", *body, ".ends"
 
 
