@@ -39,7 +39,7 @@ def _base_current(direct: DirectValues) -> dict[str, float]:
 
 def _saturation(direct: DirectValues) -> dict[str, float]:
     card, low = direct.values, direct.bias_range.vbe[0] / direct.vt
-    values = {"iscp": leakage(direct, "ibcn", card["ncn"], "ibci", "nci")}
+    values = {"iscp": leakage(direct, "ibcn", card["ncn"], "ibci", "nci"), "ikr": 0.3 * direct.top_current}
     if direct.material.substrate_junction:
         nrx = 1.05 * card["nf"]
         values |= {"isrx": card["is"] * math.exp(low / card["nf"] - low / nrx), "nrx": nrx}
