@@ -139,7 +139,7 @@ _TRANSPORT = stage(
     irv = diode(vbci / (nr * vt), is * isrr, growth + dear * activation)
     itf = 1e-3 * vxf
     itf_abs = min(sqrt(itf * itf + 1e-24), 20)
-    vceff = min(ramp(vbei - vbci - vces, 0.05), 1e3) + 1e-4
+    vceff = min(ramp(vbei - vbci - vces - aces * delta_t, 0.05), 1e3) + 1e-4
     ohmic = vceff / rci0 * exp(-xrci * lnrt)
     saturated = ik * (1 + vceff / vjk)
     ick = ohmic * saturated / sqrt(ohmic * ohmic + saturated * saturated) * exp(xik * lnrt)  # critical current
@@ -148,9 +148,9 @@ _TRANSPORT = stage(
     ihc = itf * width * width  # the current, weighted by how far the base has pushed out
     graded = (exp(min(aver * qje * tref / tdev, 20)) - 1) / aver if aver > 0 else qje  # Ge at the base's edge
     iem = itf * itf_abs / (itf_abs + abs(ick))  # the same for the charge in the emitter
-    q1 = min(ramp(1 + (graded / ver if ver > 0 else 0) + (qjc / vef if vef > 0 else 0), 0.02), 100)
+    q1 = min(ramp(1 + (graded / ver * exp(-xver * lnrt) if ver > 0 else 0) + (qjc / vef if vef > 0 else 0), 0.02), 100)
     qb = abs(q1) + (itf_abs / ikf * (1 - kkf * tanh(vbci)) * exp(-xikf * lnrt) if ikf > 0 else 0)
-        + (abs(ihc) / ikh if ikh > 0 else 0)
+        + (abs(ihc) / ikh * exp(-xikh * lnrt) if ikh > 0 else 0)
         + (abs(iem) / ike if ike > 0 else 0) + (sqrt(abs(irv) / ikr + 0.25) - 0.5 if ikr > 0 else 0)
     itr = irv / qb
     """,

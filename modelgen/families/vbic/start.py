@@ -34,7 +34,7 @@ def seed(direct: DirectValues) -> Seed:
             card |= {"nei": nei, "ibei": 0.85 * ib * math.exp(-middle / nei)}
     if Needs.REVERSE in direct.needs:
         card |= {"ibcn": leakage(direct, "ibcn", card["ncn"], "ibci", "nci")}
-        card |= {"ibci": card["ibci"] / 2, "ibeip": card["ibci"] / 2}
+        card |= {"ibci": card["ibci"] / 2, "ibeip": card["ibci"] / 2, "ikr": 0.3 * current}
     if (
         Needs.CAPACITANCE in direct.needs and card["mc"] > 0.55
     ):  # steeper than an abrupt junction: a thin collector depletes
