@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
+from modelgen.extraction import structure_leads
 from modelgen.extraction.assemble import assemble
 from modelgen.extraction.direct.part.turn_on import TurnOn
 from modelgen.extraction.fit.model_fit import fit_model
@@ -63,10 +64,15 @@ def plan_for(recipe: Recipe, choices: Choices, progress: Progress = silent) -> P
 
 def fit_models(recipe: Recipe, plan: Plan, jobs: int | None = None, progress: Progress = silent) -> ParameterSet:
     statistics = recipe_statistics(recipe)
+    if leads := structure_leads.find_leads(plan, partial(run_tasks, jobs=jobs)):
+        listed = ", ".join(f"{pin} {1e12 * getattr(leads, pin):.3g} pH" for pin in ("base", "collector", "emitter"))
+        progress(f"  the structures' own leads, kept out of the models: {listed}")
+        plan = structure_leads.without_leads(plan, leads)
     progress(f"Fitting {', '.join(plan.request.models)}")
     order = sorted(plan.request.models, key=lambda model: -len(FAMILIES[model].model.table))
     fitted = dict(zip(order, run_tasks([partial(fit_model, plan, model) for model in order], jobs), strict=True))
-    return with_statistics(assemble(plan, {model: fitted[model] for model in plan.request.models}), statistics)
+    parameters = assemble(plan, {model: fitted[model] for model in plan.request.models})
+    return with_statistics(structure_leads.with_fixture(parameters, plan, leads), statistics)
 
 
 def extract(

@@ -44,7 +44,8 @@ def _structures(
 ) -> list[Structure]:
     found = []
     for dataset in datasets:
-        seen = observe(dataset, declared_range(reference, model, dataset), weights)
+        inside = reference.fixture.removed_from(dataset) if reference.fixture else dataset
+        seen = observe(inside, declared_range(reference, model, dataset), weights)
         found.append(Structure(seen, step_values(reference.sizing, dataset.geometry), dataset.copies))
     return found
 

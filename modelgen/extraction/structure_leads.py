@@ -1,0 +1,108 @@
+"""Tell the lead inductance of the test structures from that of the transistor.
+
+De-embedding leaves some picohenries between its reference plane and the transistors. Charged to each of N transistors
+in parallel they become N times as large, and resonate inside the transistor's own band. They are the structure's if
+they stay the same from one structure to the next, while the transistors in it change. One structure cannot show that.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from modelgen.extraction.fit.model_fit import fit_model
+from modelgen.extraction.plan import Plan, make_plan
+from modelgen.extraction.request import Constraint, Request
+from modelgen.families.registry import FAMILIES, default_names
+from modelgen.formulas.leads import StructureLeads
+from modelgen.formulas.values import ModelValues, Origin, Value
+from modelgen.measurements.dataset import Dataset, Kind, ProbeResistance
+from modelgen.stored.parameter_set import ParameterSet
+
+LEADS = ("lb", "lc", "le0")
+# Ratios of the largest to the smallest. IHP's two high-speed families differ by 1.6 and 1.7 within themselves.
+ALIKE, CLEARLY = 2.0, 1.5
+NOT_TOLD_APART = (
+    "The lead inductances lb, lc and le0 are part of the transistor here, although some may be the test structure's. "
+    "Telling them apart needs structures of different sizes or copies, with leads that stay the same."
+)
+KEPT_OUT = "The test structures' lead inductance is kept out of the models, in ngspice/{name}_fixture.lib."
+
+
+def _comparable(plan: Plan) -> list[Dataset]:
+    """Return the structures whose leads are worth comparing, which is none if the user has settled them."""
+    request = plan.request
+    settled = any(name in constraints for constraints in request.constraints.values() for name in LEADS)
+    found = [dataset for dataset in request.datasets if dataset.of_kind(Kind.ACTIVE_S)]
+    if settled or plan.part.package or any(dataset.noise for dataset in found):
+        return []
+    return found if len({(dataset.geometry, dataset.copies) for dataset in found}) > 1 else []
+
+
+def _fitted_leads(plan: Plan, dataset: Dataset, model: str) -> list[float]:
+    """Fit one structure alone, and return its whole inductances."""
+    whole = replace(dataset, geometry=None, copies=1, tables=())
+    bias_range = replace(plan.request.bias_range, max_power=None)
+    request = Request(plan.request.name, (whole,), bias_range, (model,), plan.material.name, package=False)
+    values = fit_model(make_plan(request), model).values
+    return [values[name] for name in LEADS]
+
+
+def belong_to_structures(henries: Sequence[float], copies: Sequence[int]) -> bool:
+    """Tell from each structure's inductance whether it is alike in all, or more alike than it is per transistor."""
+    if not min(henries) > 0:
+        return False
+    whole, each = (np.ptp(np.log(values)) for values in (henries, np.multiply(henries, copies)))
+    return bool(whole <= np.log(ALIKE) or whole < each - np.log(CLEARLY))
+
+
+def find_leads(
+    plan: Plan, run: Callable[[list[Callable[[], list[float]]]], list[list[float]]]
+) -> StructureLeads | None:
+    """Return the structures' own leads, if the data shows any. `run` carries out fits side by side.
+
+    The simplest model compares the structures. The fullest gives the values, since it bends the leads least to make
+    up for missing physics, on the structure with the least wiring between copies. Neither depends on the user's choice.
+    """
+    if not (datasets := _comparable(plan)):
+        return None
+    simplest, *_, fullest = sorted(default_names(), key=lambda name: len(FAMILIES[name].model.table))
+    fits = [(min(datasets, key=lambda dataset: dataset.copies), fullest), *((each, simplest) for each in datasets)]
+    values, *compared = run([partial(_fitted_leads, plan, *fit) for fit in fits])
+    if not belong_to_structures(list(map(sum, compared)), [dataset.copies for dataset in datasets]):
+        return None
+    base, collector, emitter = (float(f"{henries:.3g}") for henries in values)
+    return StructureLeads(base, collector, emitter)
+
+
+def without_leads(plan: Plan, leads: StructureLeads) -> Plan:
+    """Return the plan for the transistors alone: the leads are taken out of the data, and the models get none."""
+    request, bench = plan.request, plan.direct.bench
+    datasets = tuple(map(leads.removed_from, request.datasets))
+    none = dict.fromkeys(LEADS, Constraint(value=0.0))
+    constraints = {model: {**request.constraints.get(model, {}), **none} for model in request.models}
+    direct = replace(plan.direct, bench=replace(bench, dataset=datasets[request.datasets.index(bench.dataset)]))
+    return replace(plan, request=replace(request, datasets=datasets, constraints=constraints), direct=direct)
+
+
+def with_fixture(parameters: ParameterSet, plan: Plan, leads: StructureLeads | None) -> ParameterSet:
+    """Record what belongs to the structures, or say that it could not be told."""
+    probe = plan.request.datasets[0].probe
+    if leads is None:
+        has_leads = any(stored.values[name] for stored in parameters.models.values() for name in LEADS)
+        notes = (*parameters.notes, *[NOT_TOLD_APART] * (has_leads and not plan.part.package))
+        return replace(
+            parameters, notes=notes, fixture=None if probe == ProbeResistance() else StructureLeads(probe=probe)
+        )
+
+    def labelled(stored: ModelValues) -> ModelValues:
+        entry = Value(0.0, Origin.ASSUMED, note="the inductance that the data shows is the test structures'")
+        return replace(stored, parameters=stored.parameters | dict.fromkeys(LEADS, entry))
+
+    return replace(
+        parameters,
+        models={model: labelled(stored) for model, stored in parameters.models.items()},
+        notes=(*parameters.notes, KEPT_OUT.format(name=parameters.name)),
+        fixture=replace(leads, probe=probe),
+    )
