@@ -5,7 +5,7 @@
 set -euo pipefail
 cd "$(dirname "$0")"
 
-target=. packages=(libngspice0 binutils)
+target='.[veriloga]' packages=(libngspice0 binutils)
 if [[ ${1:-} == --dev ]]; then
     target='.[dev]' packages+=("${@:2}")
 fi
@@ -27,7 +27,7 @@ python3 -m venv .venv
 .venv/bin/pip install --quiet --disable-pip-version-check --editable "$target"
 .venv/bin/python -m compileall -q modelgen
 
-if [[ $target == . ]]; then
+if [[ ${1:-} != --dev ]]; then
     .venv/bin/modelgen example demo
     .venv/bin/modelgen build demo/recipe.toml --out out
     echo "Run '. .venv/bin/activate' to put modelgen on your PATH."

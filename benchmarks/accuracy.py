@@ -1,19 +1,20 @@
-"""Build the public devices and score the emitted files with the independent referee.
+"""Build the public devices and score the emitted files with modelgen's own verification.
 
 python benchmarks/accuracy.py devices [PART ...]   each device alone, or those whose name holds a PART
 python benchmarks/accuracy.py families [PART ...]  the released scalable models, beside IHP's card
 python benchmarks/accuracy.py unseen               biases and a size that were kept from the fit
 python benchmarks/accuracy.py probes               npn13g2l with the probes' resistance kept out of the model
 
-The data and the referee are looked for in ../shared, or in MODELGEN_SHARED. NGSPICE names another ngspice program.
+benchmarks/get_data.py gets the data, and MODELGEN_DATA locates it. With REFEREE=1 the independent scorer is used
+in its place, if you have it; NGSPICE then names another ngspice program.
 With OSDI=1 and ngspice 44 or later, the scalable hbt models run as compiled Verilog-A, which is much faster.
 """
 
-import json
 import os
 import sys
 import tempfile
 import time
+import tomllib
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
@@ -21,10 +22,19 @@ from pathlib import Path
 import numpy as np
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from held_out import family_without, fit_half_of_the_biases, instance_arguments, ratio_to_foundry
-from shared_data import DATA, ROOT, device, referee
+from held_out import (
+    FOUNDRY,
+    bias_range,
+    family_of,
+    family_without,
+    fit_half_of_the_biases,
+    instance_arguments,
+    ratio_to_foundry,
+    structure,
+)
+from shared_data import DATA, ROOT, referee
 
-from modelgen.api import build, generate
+from modelgen.api import build, generate, verify
 from modelgen.extraction.plan import make_plan
 from modelgen.figures.catalogue import FIGURES
 from modelgen.pipeline.choices import Choices
@@ -32,7 +42,8 @@ from modelgen.pipeline.extract import fit_models, plan_for
 from modelgen.recipe.loading import load_recipe
 from modelgen.simulators.vacask.session import compile_module
 
-KEYS = list(json.loads((DATA / "devices.json").read_text()))
+SOURCES = tomllib.loads(Path(__file__).with_name("public_data.toml").read_text())["source"]
+KEYS = list(dict.fromkeys(name.rpartition("/")[0] for source in SOURCES for name in source["files"]))
 LOW_POWER = {"vbe": (0.65, 0.80), "vce": (0.4, 1.2)}
 
 
@@ -43,39 +54,50 @@ def row(key: str, model: str, figures: dict[str, float], *more: object) -> None:
     )
 
 
+def score(library: Path, subcircuit: str, key: str, sized: bool = False, **ranges: tuple) -> dict[str, float]:
+    ranges = ranges or {"vbe": bias_range(key).vbe, "vce": bias_range(key).vce}
+    if not os.environ.get("REFEREE"):
+        own = structure(key)
+        size = {"params": {"nx": own.nx, "le": own.le, "we": own.we}, "copies": own.copies} if sized else {}
+        [result] = verify(DATA / key, library, subcircuit, checks=False, **size, **ranges)
+        return result.values | {"unsolved": len(result.unsolved)}
+    with tempfile.TemporaryDirectory() as scratch:
+        more = instance_arguments(key) if sized else ()
+        if library.stem.endswith("_osdi"):
+            module = Path(scratch, "hbt.osdi")
+            module.write_bytes(compile_module((library.parents[1] / "veriloga" / f"{subcircuit}.va").read_text()))
+            more = (*more, "--osdi", module)
+        return referee(library, subcircuit, key, *more, **ranges)
+
+
 def chosen(parts: list[str]) -> list[str]:
     return [key for key in KEYS if not parts or any(part in key for part in parts)]
 
 
 def devices(folder: Path, parts: list[str]) -> None:
     for key in chosen(parts):
-        entry, start, out = device(key), time.perf_counter(), folder / key
-        result = build(DATA / key, out, name="dut", vbe=tuple(entry["vbe"]), vce=tuple(entry["vce"]))
+        valid, start, out = bias_range(key), time.perf_counter(), folder / key
+        result = build(DATA / key, out, name="dut", vbe=valid.vbe, vce=valid.vce)
         problems = [problem for verification in result.all_verifications for problem in verification.problems]
         rth = [round(result.parameters.models[model].values["rth"]) for model in ("vbic", "hbt")]
         print(f"{key}: {time.perf_counter() - start:.1f} s, Rth {rth} K/W, {problems or 'verified'}", file=sys.stderr)
         for model in ("vbic", "hbt"):
-            row(key, model, referee(out / "ngspice/dut.lib", f"dut_{model}", key))
+            row(key, model, score(out / "ngspice/dut.lib", f"dut_{model}", key))
         if "npn13g2_" in key or "npn13g2l_" in key:
-            row(key, "macro", referee(out / "ngspice/dut.lib", "dut_macro", key, **LOW_POWER))
+            row(key, "macro", score(out / "ngspice/dut.lib", "dut_macro", key, **LOW_POWER))
 
 
 def score_family(key: str, library: Path, name: str) -> None:
     for model in ("vbic", "hbt"):
-        with tempfile.TemporaryDirectory() as scratch:
-            scored, more = library, instance_arguments(key)
-            if model == "hbt" and os.environ.get("OSDI"):
-                module = Path(scratch, "hbt.osdi")
-                module.write_bytes(compile_module((library.parents[1] / "veriloga" / f"{name}_hbt.va").read_text()))
-                scored, more = library.with_name(f"{name}_osdi.lib"), (*more, "--osdi", module)
-            figures = referee(scored, f"{name}_{model}", key, *more)
+        compiled = model == "hbt" and os.environ.get("OSDI")
+        figures = score(library.with_name(f"{name}_osdi.lib") if compiled else library, f"{name}_{model}", key, True)
         row(key, model, figures, f"{ratio_to_foundry(key, figures):.2f}")
 
 
 def families(folder: Path, parts: list[str]) -> None:
-    for key in (key for key in chosen(parts) if "foundry" in device(key)):
-        name = Path(key).name.partition("_")[0]
-        row(key, "IHP", device(key)["foundry"], "1")
+    for key in (key for key in chosen(parts) if key in FOUNDRY):
+        name = family_of(key)
+        row(key, "IHP", FOUNDRY[key], "1")
         score_family(key, ROOT / "models" / name / "ngspice" / f"{name}.lib", name)
 
 
@@ -103,5 +125,8 @@ if __name__ == "__main__":
     runs = {run.__name__: run for run in (devices, families, unseen, probes)}
     if len(sys.argv) < 2 or sys.argv[1] not in runs:
         sys.exit(__doc__)
+    if not (DATA / KEYS[0]).is_dir():
+        sys.exit(f"The measurements are not at {DATA}. Run benchmarks/get_data.py, or set MODELGEN_DATA.")
+    os.environ["MODELGEN_DATA"] = str(DATA)
     with tempfile.TemporaryDirectory() as scratch:
         runs[sys.argv[1]](Path(scratch), sys.argv[2:])

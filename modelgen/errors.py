@@ -24,5 +24,9 @@ class SetupError(ModelgenError):
     """A program or library that modelgen needs is missing. The message says how to install it."""
 
 
+class MissingExtra(SetupError):
+    """An optional package is not installed. The checks that need it are marked as not run."""
+
+
 class ExtractionError(ModelgenError):
     """The measurements were read, but no model can be made from them."""

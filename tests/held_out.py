@@ -1,33 +1,48 @@
 """Fits that are kept from part of the public data, to be judged on that part."""
 
+import tomllib
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from shared_data import DATA, ROOT, device
+from shared_data import DATA, ROOT
 
 from modelgen.api import BiasRange, DeviceUnderTest, generate, load_dataset
 from modelgen.extraction.assemble import assemble
 from modelgen.extraction.fit.model_fit import fit_model
 from modelgen.extraction.plan import make_plan
 from modelgen.extraction.request import Request
-from modelgen.figures.catalogue import FIGURES
 from modelgen.measurements.dataset import Kind
 from modelgen.recipe.loading import load_recipe
 from modelgen.verification.scoring.compare import verify_subcircuit
 
+FOUNDRY = tomllib.loads((ROOT / "benchmarks/foundry_scores.toml").read_text())
+
+
+def family_of(key):
+    """Return the name of the released model that was made from the measurements in the folder `key`."""
+    return Path(key).name.partition("_T")[0]
+
+
+def _recipe(key):
+    return load_recipe(ROOT / "models" / family_of(key) / "recipe.toml")
+
+
+def structure(key):
+    return next(own for own in _recipe(key).structure if own.data == (key,))
+
 
 def bias_range(key):
-    return BiasRange(tuple(device(key)["vbe"]), tuple(device(key)["vce"]))
+    return BiasRange(_recipe(key).range.vbe, _recipe(key).range.vce)
 
 
 def instance_arguments(key):
-    entry = device(key)
-    return "--params", f"nx={entry['nx']} le={entry['le']} we={entry['we']}", "--copies", entry["copies"]
+    own = structure(key)
+    return "--params", f"nx={own.nx} le={own.le} we={own.we}", "--copies", own.copies
 
 
 def ratio_to_foundry(key, figures):
-    return float(np.exp(np.mean([np.log(figures[name] / device(key)["foundry"][name]) for name in FIGURES])))
+    return float(np.exp(np.mean([np.log(figures[name] / theirs) for name, theirs in FOUNDRY[key].items()])))
 
 
 def _library(request, folder):
@@ -65,10 +80,9 @@ def fit_half_of_the_biases(key, folder, first=0):
 
 
 def family_without(key, models, folder):
-    name = Path(key).name.partition("_")[0]
-    recipe = load_recipe(ROOT / "models" / name / "recipe.toml")
-    swept = [structure for structure in recipe.structure if not structure.second_die]
-    others = [structure for structure in swept if structure.data != (key,)]
+    name, recipe = family_of(key), _recipe(key)
+    swept = [own for own in recipe.structure if not own.second_die]
+    others = [own for own in swept if own.data != (key,)]
     assert len(others) == len(swept) - 1
     datasets = [replace(load_dataset(DATA / s.data[0]), geometry=s.geometry, copies=s.copies) for s in others]
     return _library(Request(name, tuple(datasets), bias_range(key), models), folder)

@@ -26,10 +26,11 @@ def blocks(page, *languages):
 def test_commands_run(page, example_folder, example_build, tmp_path):
     shutil.copytree(example_folder, tmp_path / "demo")
     shutil.copytree(example_build[1], tmp_path / "out")
-    if "IHP_DATA" in page.read_text() and not DATA.is_dir():
+    if "ihp_sg13g2" in str(blocks(page, "sh", "python")) and not (DATA / "ihp_sg13g2").is_dir():
         pytest.skip(f"the public measurements are not at {DATA}")
+    (tmp_path / "data").symlink_to(DATA)
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    environment = os.environ | {"PATH": path, "IHP_DATA": str(DATA / "ihp_sg13g2")}
+    environment = os.environ | {"PATH": path}
     for language, code in blocks(page, "sh", "python"):
         command = ["bash", "-euo", "pipefail", "-c", code] if language == "sh" else [sys.executable, "-c", code]
         run = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)

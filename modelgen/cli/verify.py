@@ -58,7 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
         beside=arguments.beside,
         limits=dict(arguments.limit),
         checks=not arguments.fit_only,
-        progress=lambda step: print(f"{step} ...", file=sys.stderr, flush=True),
+        progress=lambda step: print(step if step.startswith(" ") else f"{step} ...", file=sys.stderr, flush=True),
     )
     print(*map(summary, verifications), sep="\n\n")
     return 0 if all(verification.passed for verification in verifications) else 1

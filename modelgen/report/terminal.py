@@ -12,6 +12,7 @@ from modelgen.verification.results import Score, Status
 
 LISTED_PROBLEMS = 8
 WIDTH = 118
+NOT_RUN = "not run: "
 
 
 def _cell(figure: Score | None) -> str:
@@ -53,5 +54,9 @@ def closing_table(build: Build, report: Path) -> str:
     if len(found) > LISTED_PROBLEMS:
         lines.append(f"  and {len(found) - LISTED_PROBLEMS} more")
     lines += unjudged(build.verifications)
+    skipped = [check for each in columns for check in checks_of(each) if check.status is Status.SKIPPED]
+    if not_run := {check.name: check.detail for check in skipped if check.detail.startswith(NOT_RUN)}:
+        reasons = " ".join(dict.fromkeys(detail.removeprefix(NOT_RUN) for detail in not_run.values()))
+        lines += textwrap.wrap(f"Not run: {'; '.join(not_run)}. {reasons}", WIDTH, break_on_hyphens=False)
     lines.append(f"Report: {report}")
     return "\n".join(map(printable, lines))

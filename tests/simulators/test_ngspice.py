@@ -95,7 +95,7 @@ def test_a_section_name_cannot_add_lines(tmp_path):
 def test_a_missing_library_gives_the_install_command(monkeypatch, tmp_path):
     monkeypatch.setenv(ngspice.LIBRARY_VARIABLE, str(tmp_path / "libngspice.so"))
     for _ in range(2):
-        with pytest.raises(SetupError, match="apt install libngspice0"):
+        with pytest.raises(SetupError, match=r"Install it with .*ngspice"):
             ngspice.version()
 
 

@@ -24,13 +24,8 @@ import numpy as np
 
 from modelgen.errors import InputError, SetupError
 from modelgen.simulators.jobs import Failure, Job, NetlistError, Result
+from modelgen.simulators.ngspice.finding import LIBRARY_VARIABLE, ON_WINDOWS, System
 
-LIBRARY_VARIABLE = "MODELGEN_NGSPICE_LIBRARY"
-LIBRARY_NAMES = (
-    "libngspice.so.0", "libngspice.so", "libngspice.0.dylib",
-    "/opt/homebrew/lib/libngspice.0.dylib", "/usr/local/lib/libngspice.so.0",
-)  # fmt: skip
-INSTALL = f"Install it with `sudo apt install libngspice0`, or set {LIBRARY_VARIABLE} to the library's path."
 FIRST_OSDI_0_4 = 44
 INCLUDE = re.compile(r'^(\.include|\.lib) +"(.+)"( +\S+)? *$', re.IGNORECASE | re.MULTILINE)
 
@@ -118,12 +113,14 @@ class _Server:
     """The parent's end of server.py, which leaves when its standard input closes."""
 
     def __init__(self, library: str | None) -> None:
-        self.library = library
+        self.library, self.system = library, System.this()
+        if self.system.platform == "win32":
+            raise SetupError(ON_WINDOWS)
         self._version: int | None = None
         self._lock = threading.Lock()
         script = Path(__file__).with_name("server.py")
         self.process = subprocess.Popen(
-            [sys.executable, "-P", script, *([library] if library else LIBRARY_NAMES)],
+            [sys.executable, "-P", script, *([library] if library else self.system.libraries)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
@@ -137,7 +134,7 @@ class _Server:
                 greeting = self._exchange(None)
                 if isinstance(greeting, str):
                     self.close()
-                    raise SetupError(f"ngspice's shared library did not load ({greeting}). {INSTALL}")
+                    raise SetupError(f"ngspice's shared library did not load ({greeting}). {self.system.remedy}")
                 self._version = int(greeting)
             return self._version
 
@@ -156,7 +153,7 @@ class _Server:
             return pickle.loads(self.process.stdout.read(int.from_bytes(self.process.stdout.read(8))))
         except (EOFError, BrokenPipeError, pickle.UnpicklingError):
             self.close()
-            raise SetupError(f"the process that holds ngspice ended unexpectedly. {INSTALL}") from None
+            raise SetupError(f"the process that holds ngspice ended unexpectedly. {self.system.remedy}") from None
         except BaseException:  # an interrupt: the reply still to come would be taken for the next one
             self.close()
             raise

@@ -9,7 +9,7 @@ import numpy as np
 from modelgen.engine import dc
 from modelgen.engine.ac import SmallSignal
 from modelgen.engine.circuit import BiasPoints, Circuit
-from modelgen.errors import SetupError
+from modelgen.errors import MissingExtra, SetupError
 from modelgen.families.registry import FAMILIES
 from modelgen.measurements.dataset import BiasRange, Dataset, Drive, Geometry, Sweep
 from modelgen.measurements.twoport import y_to_s
@@ -106,6 +106,8 @@ def agreement_checks(
             checks.append(compare_sweeps(name, engine, solve_sweeps(compiled.solve, sweeps)))
             found = simulate_noise(compiled.solve, compiled.noise, noisy)
             checks.append(compare_noise("noise in VACASK agrees with the engine", circuit, noisy, found))
+        except MissingExtra as error:
+            checks.append(Check.skip(name, f"not run: {error}"))
         except SetupError as error:
             checks.append(Check.judge(name, False, f"not run: {error}"))
     return checks

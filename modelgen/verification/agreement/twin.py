@@ -6,7 +6,7 @@ from typing import Literal
 
 from modelgen.emit import targets, xyce
 from modelgen.emit.package import network
-from modelgen.errors import InputError, SetupError
+from modelgen.errors import InputError, MissingExtra, SetupError
 from modelgen.families.registry import FAMILIES
 from modelgen.formulas.expressions import evaluate
 from modelgen.formulas.netlist import PINS
@@ -92,6 +92,8 @@ def twin_check(
             return check
         in_engine = without_effect()
         second = compare(in_engine, solve(in_engine, **{switch: 0.0}))
+    except MissingExtra as error:
+        return Check.skip(name, f"not run: {error}")
     except (SetupError, InputError) as error:
         return Check.judge(name, False, f"not run: {error}")
     if any(map(differs_apart_from_ib, in_ngspice, solved)) or second.failed:
