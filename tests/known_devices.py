@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+import hicum_card
 import numpy as np
 
 from modelgen.emit import ngspice as emitted
 from modelgen.engine.circuit import Circuit
-from modelgen.example.grossman import published_parameters
 from modelgen.families.registry import FAMILIES
 from modelgen.measurements.dataset import BiasRange, Dataset, Drive, Kind, Sweep
 from modelgen.simulators.available import load
@@ -23,7 +23,7 @@ def changed(parameters, model, **values):
 
 
 def paper(model, **values):
-    return changed(published_parameters("dut"), model, **values)
+    return changed(hicum_card.every_family("dut"), model, **values)
 
 
 PARASITICS = {"lb": 9e-12, "lc": 7e-12, "le0": 2e-12, "cbeo": 4e-15, "cbco": 2e-15, "cceo": 6e-15}
@@ -44,6 +44,7 @@ EVERY_EFFECT = {
         "tf": 5e-13, "ktf": 0.3, "te": 4e-13, "thc": 6e-12, "kvm": 0.3, "ivm": 0.005, "tr": 2e-11, "tch": 1e-10,
         "xrth": 1.25, "xbf": -1, "xik": -0.5, "xikf": 0.5, "xtf": 0.6,
     },
+    "hicum": hicum_card.EVERY_EFFECT,
 }  # fmt: skip
 
 

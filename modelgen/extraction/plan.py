@@ -6,6 +6,7 @@ import numpy as np
 
 from modelgen.errors import InputError
 from modelgen.extraction.coverage import covered_needs, only_knee_shows_saturation
+from modelgen.extraction.direct.critical_current import roll_off
 from modelgen.extraction.direct.cutoff_table import with_tabulated_transit_time
 from modelgen.extraction.direct.grossman.equivalent_cbc import NAME as EQUAL_CHARGE
 from modelgen.extraction.direct.grossman.equivalent_cbc import equivalent_cbc
@@ -49,6 +50,7 @@ class Plan:
             direct.values, direct.measured, direct.results[EQUAL_CHARGE].values, self.material, bench.bias_range,
             bench.vt, top_current(bench), self.needs, self.knee_only,
             small_signal={name: found.value for name, found in estimates.items() if not found.assumed},
+            roll_off=roll_off(bench, direct.values),
         )  # fmt: skip
 
 

@@ -32,10 +32,13 @@ class Family:
     patches: Callable[[Extracted, Variation], list[Subcircuit]] = lambda extracted, variation: []
     module: ModuleForm | None = None  # set if it is written as Verilog-A, for want of a built-in device
     thermal_resistance: str = "rth"  # a formula of the parameters, `tref`, `tamb` and the device's own `tdev`
+    unheated_resistance: str = "0"  # the same for the resistance in which Ic dissipates without heating the device
     twin: Twin | None = None
     specified: Mapping[str, str] = field(
         default_factory=dict
     )  # by key of a recipe's [specified], the parameter it sets
+    # By small-signal element, or "ea" for the band gap: the parameters that add up to it, if not named as in VBIC.
+    counterparts: Mapping[str, str] = field(default_factory=dict)
     limits: Mapping[str, float] = field(default_factory=dict)  # by figure, in place of the figure's own
     coarseness: Mapping[str, float] = field(default_factory=dict)  # by figure: its usual error over the best model's
     by_default: bool = True  # built when the user names no models

@@ -1,6 +1,6 @@
 """The families that modelgen can extract. This is the only place outside their packages that names them."""
 
-from modelgen.families import hbt, macro, vbic
+from modelgen.families import hbt, hicum, macro, vbic
 from modelgen.families.family import Family
 
 FAMILIES: dict[str, Family] = {}
@@ -15,4 +15,4 @@ def default_names() -> tuple[str, ...]:
     return tuple(name for name, family in FAMILIES.items() if family.by_default)
 
 
-register(macro.FAMILY, vbic.FAMILY, hbt.FAMILY)
+register(macro.FAMILY, vbic.FAMILY, hbt.FAMILY, hicum.FAMILY)

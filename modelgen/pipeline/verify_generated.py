@@ -65,7 +65,7 @@ class _Verifier:
         bias_range = declared_range(parameters, model, dataset)
         corners = self.files.folder / "ngspice" / f"{parameters.name}_corners.lib"
         family, values = FAMILIES[model], parameters.instance(model, dataset.geometry)
-        rise = partial(steady_rise, family.thermal_resistance, values, parameters.tnom)
+        rise = partial(steady_rise, family, values, parameters.tnom)
         return run_quality_checks(
             bench,
             as_measured(dataset, bias_range) if bias_range.max_power is None else bias_range,

@@ -25,7 +25,7 @@ class Block:
 
 @dataclass
 class Part:
-    kind: str  # r, c, l, vsource, bjt, diode, vbic or module
+    kind: str  # r, c, l, vsource, bjt, diode, vbic, hicum or module
     nodes: tuple
     values: dict  # on the instance line, as spelled
     card: dict  # likewise
@@ -207,9 +207,9 @@ class Xyce(Netlist):
         if kind == "d":
             return "diode", nodes, values, card
         level = card.pop("level")
-        assert kind in ("npn", "pnp") and (level, len(nodes)) in ((1, 4), (12, 5))
+        assert kind in ("npn", "pnp") and (level, len(nodes)) in ((1, 4), (12, 5), (234, 5))
         assert "[" not in "".join(nodes), "inside a subcircuit, a node in brackets is a new one, which floats"
-        return "bjt" if level == 1 else "vbic", nodes, values, card, kind
+        return {1: "bjt", 12: "vbic", 234: "hicum"}[level], nodes, values, card, kind
 
 
 class Continued(Netlist):
@@ -274,8 +274,8 @@ class Spectre(Continued):
         return self.draw(key) if key in self.varied else self.value(text, scope)
 
     def device(self, kind, card, nodes, values):
-        assert len(nodes) == {"diode": 2, "bjt": 4, "vbic": 5}[kind]
-        return kind, nodes, values, card, card.pop("type", None)
+        assert len(nodes) in {"diode": (2,), "bjt": (4,), "vbic": (5,), "bht": (4, 5)}[kind]
+        return kind.replace("bht", "hicum"), nodes, values, card, card.pop("type", None)
 
 
 class Ads(Continued):
@@ -310,9 +310,9 @@ class Ads(Continued):
             put(self.block.instances, name, (master, *split(rest)))
 
     def device(self, kind, card, nodes, values):
-        assert len(nodes) in {"Diode": (2,), "BJT": (4,), "VBIC": (4, 5)}[kind]
+        assert len(nodes) in {"Diode": (2,), "BJT": (4,), "VBIC": (4, 5), "HICUM_L2": (4, 5)}[kind]
         polarity = None if kind == "Diode" else {(1, 0): "npn", (0, 1): "pnp"}[card.pop("NPN"), card.pop("PNP")]
-        return kind.lower(), nodes, values, card, polarity
+        return kind.lower().removesuffix("_l2"), nodes, values, card, polarity
 
 
 READERS = {"xyce": Xyce, "spectre": Spectre, "ads": Ads}

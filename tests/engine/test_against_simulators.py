@@ -15,6 +15,7 @@ from modelgen.emit import veriloga
 from modelgen.engine.ac import SmallSignal
 from modelgen.engine.circuit import BiasPoints
 from modelgen.engine.dc import solve
+from modelgen.families.registry import FAMILIES
 from modelgen.measurements.dataset import Drive
 from modelgen.simulators import large_signal
 from modelgen.simulators.ngspice import session as ngspice
@@ -40,7 +41,7 @@ def assert_agree(parameters, sweeps, simulate):
 
 
 @pytest.mark.parametrize(("polarity", "kelvin"), CASES)
-@pytest.mark.parametrize("model", ["macro", "vbic", "hbt"])
+@pytest.mark.parametrize("model", FAMILIES)
 def test_ngspice_agrees_with_the_engine(model, polarity, kelvin, tmp_path):
     parameters = replace(with_every_effect(model), polarity=polarity)
     bench = bench_of(parameters, tmp_path, **({"legacy": -1} if model == "vbic" else {}))

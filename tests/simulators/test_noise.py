@@ -53,7 +53,7 @@ def assert_agree(parameters, port, biases):
 
 
 @pytest.mark.parametrize(("packaged", "polarity"), [(True, "npn"), (False, "pnp")])
-@pytest.mark.parametrize("model", ["macro", "vbic", "hbt"])
+@pytest.mark.parametrize("model", FAMILIES)
 def test_ngspice_finds_the_engine_s_noise(model, packaged, polarity, tmp_path):
     parameters = noisy(model, packaged, polarity)
     port = TwoPort(bench_of(parameters, tmp_path).unpatched(), polarity)

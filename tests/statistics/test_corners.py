@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hicum_card import every_family
 
 from modelgen.emit import ngspice as dialect
 from modelgen.emit import ngspice_corners
@@ -20,7 +21,7 @@ from modelgen.simulators.vacask import session as vacask
 from modelgen.stored.merit import conditions_for, figures_of_merit
 
 SPREAD = Statistics({"is": 0.1, "gain": 0.08, "cje": 0.03, "tf": 0.05}, {"is/gain": 0.7, "gain/tf": -0.5}, {"is": 0.04})
-DEVICE = replace(published_parameters("g"), statistics=SPREAD, temperatures=(298.15, 358.15))
+DEVICE = replace(every_family("g"), statistics=SPREAD, temperatures=(298.15, 358.15))
 
 
 @pytest.fixture(scope="module")

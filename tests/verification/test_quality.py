@@ -140,8 +140,8 @@ def test_the_rise_is_held_to_the_expected_one(tmp_path):
     device = plain("", "c b e s dt", HEATED + "i(vsense)*v(c,e)")(tmp_path)
     for expected, status in (
         (None, Status.PASSED),
-        (lambda p, t: 1000 * p, Status.PASSED),
-        (lambda p, t: 1100 * p, Status.FAILED),
+        (lambda p, t, ic: 1000 * p, Status.PASSED),
+        (lambda p, t, ic: 1100 * p, Status.FAILED),
     ):
         [check] = run_quality_checks(device, RANGE, expected_rise=expected, only=["temperature rise"])
         assert check.status is status, check.detail

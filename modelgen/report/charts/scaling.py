@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from modelgen.families.registry import FAMILIES
 from modelgen.formulas.geometry import DIMENSIONS
 from modelgen.measurements.dataset import Kind
 from modelgen.physics import Floats
@@ -15,7 +16,7 @@ from modelgen.report.charts.overlay import Condition, Curve, Reading, comparison
 from modelgen.report.charts.rf import capacitance, spot, spot_scored
 from modelgen.stored.parameter_set import ParameterSet
 
-LAWS = ("is", "cje", "cjc", "re", "rbx", "rth")
+LAWS = ("is", "cje", "cjc", "re", "rbx", "rth")  # a process quantity among them stands for its first parameter
 NAMES = {"nx": "Fingers nx", "le": "Emitter length le", "we": "Emitter width we"}
 LAW_POINTS = 24
 
@@ -33,7 +34,8 @@ def law_charts(parameters: ParameterSet) -> list[Chart]:
         for model in parameters.models if high > low else ():
             default = parameters.instance(model)
             sized = [parameters.instance(model, replace(sizing.default, **change)) for change in changes]
-            for name in filter(default.get, LAWS):
+            quantities = FAMILIES[model].model.quantities
+            for name in filter(default.get, (quantities.get(law, law).split()[0] for law in LAWS)):
                 series.append(Series(model, sizes, [each[name] / default[name] for each in sized], "line", name, model))
         x = Axis(NAMES[dimension], "" if dimension == "nx" else "m", log=True)
         basis = (

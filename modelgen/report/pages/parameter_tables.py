@@ -42,6 +42,7 @@ class ModelTable:
     origins: dict[Origin, int]
     at_bound: list[str]
     undetermined: list[str]
+    energy: str  # the parameter that is the band gap seen by Ic
 
 
 @dataclass(frozen=True)
@@ -72,21 +73,23 @@ def model_table(parameters: ParameterSet, model: str) -> ModelTable:
         {origin: origins.count(origin) for origin in Origin if origin in origins},
         [name for name, entry in values.items() if entry.at_bound],
         [row.name for row in table if values[row.name].note.startswith("undetermined")],
+        FAMILIES[model].counterparts.get("ea", "ea"),
     )
 
 
 def cross_checks(build: Build) -> list[CrossCheck]:
     """Set each closed form beside the fitted values for the same structure, all its copies together."""
     reference, parameters = build.reference, build.parameters
-    instances = [parameters.instance(model, reference.geometry, reference.copies) for model in parameters.models]
+    instances = {model: parameters.instance(model, reference.geometry, reference.copies) for model in parameters.models}
 
-    def fitted(values: dict[str, float], names: str) -> tuple[float, str] | None:
-        present = [name for name in names.split() if name in values]
+    def fitted(model: str, key: str, usual: str) -> tuple[float, str] | None:
+        values = instances[model]
+        present = [name for name in FAMILIES[model].counterparts.get(key, usual).split() if name in values]
         return (sum(values[name] for name in present), " + ".join(present)) if present else None
 
     estimates = build.small_signal.estimates
     return [
-        CrossCheck(title, unit, estimates[key], [fitted(values, names) for values in instances])
+        CrossCheck(title, unit, estimates[key], [fitted(model, key, names) for model in instances])
         for key, (title, unit, names) in COUNTERPARTS.items()
         if key in estimates
     ]

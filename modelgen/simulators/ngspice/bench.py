@@ -158,7 +158,16 @@ class NgspiceBench(Bench):
                 twin = ours.get(words[0].rpartition(".")[2])
                 if twin is not None and variant.rise_node in words[1:3]:
                     return twin[words.index(variant.rise_node)]
-        return self.transistors[0].thermal_node if len(self.transistors) == 1 else None
+        return self.transistors[0].thermal_node if len(self.transistors) == 1 else self._inner_rise_node()
+
+    def _inner_rise_node(self) -> str | None:
+        """Return the thermal node that the only built-in transistor has made for itself, if it has."""
+        transistors = [words[0] for words in self._elements if words[0].startswith("q")]
+        if len(transistors) != 1:
+            return None
+        node = f"{transistors[0]}#dt"
+        [result] = self.run("benches/unbiased", ROOM_TEMPERATURE, [Job("op", (f"v({node})",))])
+        return node if result.ok else None
 
     def _listing(self, netlist: str, *kinds: str) -> list[list[list[str]]]:
         """Return the words of each line of the circuit, once for each kind of listing."""

@@ -20,8 +20,11 @@ def multiplier(dut: BiasedDevice) -> Verdict:
     biases = Biases.of("vbe", [nominal.vbe - 0.1, nominal.vbe], nominal.vce, dut.temperature)
     frequency = None if dut.dc_only else nominal.ft * np.array([0.1, 0.3, 0.5])
     four = replace(port, parallel=4).solve(biases, frequency)
-    names = ["m", *["mult"] * ("mult" in dut.bench.parameters)]  # simulators offer m on every subcircuit
-    cases = [(dut.bench, name) for name in names] + [(bench, "m") for bench in [dut.bench.thermal_variant()] if bench]
+    # Simulators offer m on every subcircuit, but Xyce only for some devices: there mult may be offered in its place.
+    offered = dut.bench.parameters
+    in_place = dut.bench.dialect == "xyce" and "mult" in offered and "m" not in offered
+    names = ["m"] * (not in_place) + ["mult"] * ("mult" in offered)
+    cases = [(dut.bench, name) for name in names] + [(b, names[0]) for b in [dut.bench.thermal_variant()] if b]
     for bench, name in cases:
         multiplied = bench.with_params(**{name: 4 * bench.device.params.get(name, 1.0)})
         passed, detail = agreement(four, replace(port, bench=multiplied).solve(biases, frequency))
