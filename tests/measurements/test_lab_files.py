@@ -256,3 +256,10 @@ def test_a_dense_grid_in_any_order_is_sorted_into_curves(tmp_path):
 def test_a_pattern_that_names_no_file_is_pointed_out(tmp_path):
     dataset = load(tmp_path, {"g.csv": SI}, conditions={"gg*": "T = 85 C", "g*": "T = 50 C"})
     assert [f.source for f in dataset.findings if f.code == "conditions"] == ["gg*"]
+
+
+def test_the_substrate_diode_of_an_npn_is_no_pnp(tmp_path):
+    low, current = -VBE[:6], -IC[:6]
+    dataset = load(tmp_path, {"g.csv": SI, "s.csv": csv("Vbe,Vce,Ic,Ie", low, low, current, 1e-6 * current)})
+    assert (dataset.polarity, [s.kind for s in dataset.sweeps]) == ("npn", [Kind.GUMMEL, Kind.JUNCTION])
+    assert load(tmp_path, {"s.csv": csv("Vbe,Vce,Ic", low, low, current)}, polarity="npn").polarity == "npn"

@@ -42,12 +42,12 @@ def orient(records: list[Record], stated: Polarity | None, findings: list[Findin
     """Mirror a pnp, and turn round currents that were saved with another sign."""
     for record in records:
         _restore_voltage_sign(record, findings)
-    signed = [record for record in records if _is_forward_pnp(record)]
+    signed = [record for record in records if stated != "npn" and _is_forward_pnp(record)]
     unsigned = [record for record in records if _is_forward_npn(record)]
     if signed and unsigned and stated is None:
         cause = (
             f"{signed[0].source} is a pnp's, but {unsigned[0].source} has the signs of an npn. If they are two "
-            f"devices, `exclude` one; if not, the second holds magnitudes. {hints.guess(polarity='pnp')}"
+            f"devices, `exclude` one; if not, state the `polarity`. {hints.guess(polarity='pnp')}"
         )
         raise InputError(cause, records[0].path.parent)
     seen = "pnp" if signed else detect_polarity(records)
@@ -93,8 +93,11 @@ def _follows_vbe(record: Record, sign: float) -> bool:
 
 
 def _is_forward_pnp(record: Record) -> bool:
-    """Rule out an npn's collector junction, which conducts at negative Vbe if Vce is lower still."""
+    """Rule out an npn's collector junction and its substrate diode, which can conduct at negative Vbe too."""
     vbe, vce = record.get("vbe"), record.get("vce")
+    ic, ie, substrate = (np.abs(record.get(name)).max() for name in ("ic", "ie", "is"))
+    if ie < 0.5 * ic or substrate > 0.5 * ic:
+        return False
     return bool(np.ptp(vce) < 0.01 or np.ptp(vbe - vce) < 0.01) and vce.max() < 0.01 and _follows_vbe(record, -1)
 
 
