@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from modelgen.errors import MissingExtra
 from modelgen.families.registry import FAMILIES
 from modelgen.files import write_files
 from modelgen.measurements.dataset import Dataset, Geometry
@@ -84,6 +85,8 @@ class _Verifier:
         try:
             benches = [loader(model, dataset.geometry) for dataset in self.datasets]
             found = [self._scored(bench, model, d) for bench, d in zip(benches, self.datasets, strict=True)]
+        except MissingExtra as error:
+            return _Elsewhere(checks=[Check.skip(name, f"not run: {error}")])
         except NetlistError as error:
             return _Elsewhere(checks=[Check.judge(name, False, " ".join(error.cause.split()))])
         checks = self.quality(model, benches[0], CIRCUIT_CHECKS)

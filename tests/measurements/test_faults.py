@@ -125,6 +125,7 @@ def test_devices_side_by_side():
     [
         ("name-77K/data", "77 K is unsupported"),
         ("name-77K/stated.toml", "77.15 K is unsupported"),
+        ("mdif-fc-option/data", "three or more collector currents"),
         ("pnp-veb-input/data", "only the base current"),
         ("side-by-side-blocks/r.toml", 'block = "big"'),
     ],

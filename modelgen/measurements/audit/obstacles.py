@@ -29,11 +29,15 @@ def too_cold(dataset: Dataset) -> list[str]:
 
 
 def no_transfer_curve(dataset: Dataset) -> list[str]:
-    """Without S-parameters, a model rests on Ic against Vbe."""
-    forward = dataset.of_kind(Kind.GUMMEL, Kind.OUTPUT)
+    """A model rests on Ic against Vbe, or on S-parameters at several collector currents."""
+    forward = dataset.of_kind(Kind.GUMMEL, Kind.OUTPUT, Kind.ACTIVE_S)
     voltages = np.concatenate([[], *(s.vbe[s.ic_ok & (s.ic > 0) & (s.vbe > 0) & (s.vce > 0.15)] for s in forward)])
-    if len(np.unique(voltages)) >= 3 or dataset.of_kind(Kind.ACTIVE_S):
+    active = dataset.of_kind(Kind.ACTIVE_S)
+    currents = np.concatenate([[], *(sweep.ic[sweep.ic > 0] for sweep in active)])
+    if max(len(np.unique(voltages)), len(np.unique(currents))) >= 3:
         return []
+    if active:
+        return ["a large-signal model needs S-parameters at three or more collector currents, or Ic against Vbe"]
     if not forward:
         lack = "no forward Gummel plot or output curves were found"
     elif all(np.isnan(sweep.ic).all() for sweep in forward):
