@@ -19,6 +19,7 @@ from modelgen.formulas.package import packaged
 from modelgen.measurements.dataset import Drive, Kind
 
 FEWEST_CURRENTS = 3
+LEAKY_GAIN = 0.85  # of the highest; h21 scatters by a tenth at low current
 # The die's own inductances, over the emitter bond wire's. Beside a wire nothing can show those of base and collector.
 # The emitter's lies inside the substrate's return, as does a bond down to the pad that the die sits on.
 WIRING = {"lb": 0.0, "lc": 0.0, "le0": 1.0}
@@ -29,6 +30,7 @@ SPOT_EMPHASIS = {"ft": 0.2, "fmax": 0.1}  # read through a package, these say mo
 class Part:
     turn_on: TurnOn | None = None  # None: Vbe was measured
     package: dict[str, float] = field(default_factory=dict)  # the first guess; empty for a bare die
+    ideal_base: bool = False
 
     def notes(self, material: Material, stated_vbe: bool) -> list[str]:
         notes = [self.turn_on.note(material)] if self.turn_on else []
@@ -36,19 +38,33 @@ class Part:
         return notes + ["The transistor is modelled in a package."] * bool(self.package)
 
     def adapted(self, family: Family) -> Family:
-        """Return the family with the package's parameters, if there is a package."""
-        if not self.package:
+        """Return the family with the package's parameters if there is one, and without what no data can show."""
+        leakage = [entry.partition(":")[0] for entry in family.model.quantities.get("leakage", "").split()]
+        off = dict.fromkeys(leakage * self.ideal_base, 0.0)
+        if not (self.package or off):
             return family
+        wiring = {name: share * self.package["lewire"] for name, share in WIRING.items() if self.package}
 
         def seed(direct: DirectValues) -> Seed:
             own = family.seed(direct)
-            values = (
-                own.values | {name: share * self.package["lewire"] for name, share in WIRING.items()} | self.package
-            )
-            return replace(own, values=values, measured=own.measured - set(WIRING))
+            return replace(own, values=own.values | off | wiring | self.package, measured=own.measured - wiring.keys())
 
+        if not self.package:
+            return replace(family, seed=seed)
         coarseness = {**family.coarseness, **{name: 1 / emphasis for name, emphasis in SPOT_EMPHASIS.items()}}
         return replace(family, model=packaged(family.model), seed=seed, coarseness=coarseness)
+
+
+def has_ideal_base(bench: Bench) -> bool:
+    """Tell whether h21 is all that shows the base current, and does not fall towards the lowest Ic.
+
+    A non-ideal current could then only take the ideal one's place, and would bring its own temperature law.
+    """
+    readings = known_by_current(bench)
+    if readings is None:
+        return False
+    gains = [np.median(readings.gain[readings.ic == ic]) for ic in np.unique(readings.ic)]
+    return bool(np.median(gains[:2]) > LEAKY_GAIN * np.quantile(gains, 0.8))
 
 
 def known_by_current(bench: Bench) -> Readings | None:

@@ -15,7 +15,7 @@ from modelgen.extraction.direct.material_inference import infer_material
 from modelgen.extraction.direct.olavsbraten.bench import Bench, top_current
 from modelgen.extraction.direct.olavsbraten.sequence import DirectExtraction, extract_directly
 from modelgen.extraction.direct.olavsbraten.size import spreading_rth
-from modelgen.extraction.part import Part, material_of, with_package, without_vbe
+from modelgen.extraction.part import Part, has_ideal_base, material_of, with_package, without_vbe
 from modelgen.extraction.request import Request
 from modelgen.extraction.shown import shown_needs
 from modelgen.families.seeding import DirectValues
@@ -93,7 +93,17 @@ def make_plan(request: Request) -> Plan:
         direct = direct.with_steps(step)
     needs, knee_only = covered_needs(datasets, bias_range, material), only_knee_shows_saturation(datasets, bias_range)
     needs |= shown_needs(datasets, bias_range, spreading_rth(direct.bench), needs)
-    return Plan(request, tnom, material, note, _sizing(request), needs, direct, knee_only, Part(turn_on, package))
+    return Plan(
+        request,
+        tnom,
+        material,
+        note,
+        _sizing(request),
+        needs,
+        direct,
+        knee_only,
+        Part(turn_on, package, has_ideal_base(bench)),
+    )
 
 
 def _layout(request: Request, reference: Dataset) -> dict[str, float]:
