@@ -50,7 +50,7 @@ class Plan:
             direct.values, direct.measured, direct.results[EQUAL_CHARGE].values, self.material, bench.bias_range,
             bench.vt, top_current(bench), self.needs, self.knee_only,
             small_signal={name: found.value for name, found in estimates.items() if not found.assumed},
-            roll_off=roll_off(bench, direct.values),
+            roll_off=roll_off(bench, direct.values), vbe_measured=self.part.turn_on is None,
         )  # fmt: skip
 
 

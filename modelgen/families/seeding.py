@@ -32,6 +32,7 @@ class DirectValues:
     knee_only: bool  # nothing but the DC knee shows saturation
     small_signal: Mapping[str, float] = field(default_factory=dict)  # what the closed forms found, by their names
     roll_off: Mapping[str, float] = field(default_factory=dict)  # the critical current, as fT shows it
+    vbe_measured: bool = True
 
 
 @dataclass(frozen=True)
