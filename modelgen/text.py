@@ -12,6 +12,11 @@ def celsius(kelvin: float) -> str:
     return f"{round(kelvin - ZERO_CELSIUS, 2) + 0.0:g} °C"
 
 
+def two_places(value: float) -> str:
+    """Write a figure for a column, without letting a wild one run to a hundred digits."""
+    return f"{value:5.2f}" if abs(value) < 1e5 else f"{value:.2g}"
+
+
 def count(number: int, noun: str) -> str:
     plural = noun[:-1] + "ies" if noun.endswith("cy") else noun + ("es" if noun.endswith("s") else "s")
     return f"{number} {noun if number == 1 else plural}"

@@ -7,7 +7,7 @@ from modelgen.emit.header import valid_range
 from modelgen.report.content import Build
 from modelgen.report.scores import checks_of, problems, unjudged, worst_figures, worst_readings
 from modelgen.stored.cautions import cautions
-from modelgen.text import printable
+from modelgen.text import printable, two_places
 from modelgen.verification.results import Score, Status
 
 LISTED_PROBLEMS = 8
@@ -19,7 +19,7 @@ def _cell(figure: Score | None) -> str:
     if figure is None:
         return "-"
     limit = "" if figure.limit is None else f" ({figure.limit:g})"
-    return f"{figure.value:5.2f} {figure.unit}{limit}{'' if figure.passed else ' !'}"
+    return f"{two_places(figure.value)} {figure.unit}{limit}{'' if figure.passed else ' !'}"
 
 
 def _passed_checks(statuses: list[Status]) -> str:

@@ -12,6 +12,7 @@ from modelgen.measurements.dataset import BiasRange, Sweep, Tabulated
 from modelgen.physics import Floats, Mask
 from modelgen.simulators.device import DeviceUnderTest
 from modelgen.simulators.solution import SimulatedSweep
+from modelgen.text import two_places
 
 GAIN_CHECK = "current gain"
 
@@ -111,7 +112,7 @@ class Reading:
         return cls(name, label, rms, unit, len(errors), unsolved, detail)
 
     def __str__(self) -> str:
-        return f"{self.value:5.2f} {self.unit}" + (f", {self.unsolved} unsolved" if self.unsolved else "")
+        return f"{two_places(self.value)} {self.unit}" + (f", {self.unsolved} unsolved" if self.unsolved else "")
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,7 @@ from modelgen.extraction.assemble import assemble
 from modelgen.extraction.fit.model_fit import fit_model
 from modelgen.extraction.plan import make_plan
 from modelgen.extraction.request import Constraint, Request
+from modelgen.extraction.sibling_drift import with_sibling_drift
 from modelgen.extraction.stated_values import with_stated_values
 from modelgen.formulas.values import Origin
 from modelgen.measurements.dataset import Geometry
@@ -36,9 +37,9 @@ def fitted(dataset, **request):
     return assemble(plan, {"vbic": fit_model(plan, "vbic")})
 
 
-def drifts(parameters):
-    """The change of Vbe and of ln(gain) at 1 mA, from cold to hot."""
-    circuit, biases = circuit_of(parameters), biases_at([1.4, 1.2], 2.0, COLD, 1e-3)
+def drifts(parameters, ic=1e-3):
+    """The change of Vbe and of ln(gain) at one current, from cold to hot."""
+    circuit, biases = circuit_of(parameters), biases_at([1.4, 1.2], 2.0, COLD, ic)
     points = dc.solve(circuit, replace(biases, temperature=np.array([COLD, HOT])))
     vbe, ib, _ = dc.terminal_values(circuit, points.unknowns)
     return vbe[1] - vbe[0], np.log(ib[0] / ib[1])
@@ -102,3 +103,13 @@ def test_the_recipes_keys_reach_each_model(example_folder, tmp_path):
     assert [plan.request.constraints["hbt"][name].value for name in ("bvcbo", "ea")] == [17, 1.49]
     with pytest.raises(InputError, match=r"missing\.json.*no such file"):
         plan_for(parse_recipe('temperature_laws = "missing.json"', tmp_path / "recipe.toml"), Choices())
+
+
+def test_the_fit_is_shown_the_siblings_drift_and_the_verification_is_not():
+    sibling = replace(CARD, name="sibling", measured_temperatures=(COLD, CARD.tnom, HOT))
+    plan = planned(engine_dataset(CARD), sibling=sibling)
+    [dataset] = plan.request.datasets
+    shown = {(t.quantity, t.temperature): t for t in with_sibling_drift(plan, "vbic", dataset).tables}
+    gain = [np.interp(1e-4, shown["gain", t].ic, shown["gain", t].value) for t in (COLD, HOT)]
+    assert np.log(gain[1] / gain[0]) == pytest.approx(drifts(CARD, 1e-4)[1], abs=0.02)
+    assert len(shown) == 6 and not dataset.tables

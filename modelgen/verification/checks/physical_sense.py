@@ -33,6 +33,7 @@ FT_CHANGE = 1 / 100  # the same for fT: twofold
 BARRIER = 0.05  # eV; with more than this against holes, the gain falls with temperature
 RISE = 1.3  # from cold to hot; what such a gain may rise all the same
 SLACK = 1e-3  # relative; rounding, and terms that the equations smooth
+DIP = 0.02  # relative, from one bias to the next; a fitted high-current law leaves a few tenths of a percent
 LEAKAGE = 1e-9  # A; nothing is asked of smaller currents
 LOW_FREQUENCY = 1e6  # Hz
 
@@ -94,10 +95,11 @@ def _plane_faults(circuit: Circuit, bias_range: BiasRange) -> Iterator[str]:
         yield from plane.fault(np.isnan(plane.ic), "no solution")
         base, collector = plane.ib * plane.vbe, plane.ic * plane.vce
         yield from plane.fault(base + collector < -SLACK * np.abs(collector) - LEAKAGE, "it gives out power")
-    margin = SLACK * np.abs(forward.ic) + LEAKAGE
+    margin = DIP * np.abs(forward.ic) + LEAKAGE
     yield from forward.fault(np.diff(forward.ic, axis=1) < -margin[:, 1:], "Ic falls as Vce rises")
-    active = (forward.vce >= forward.vbe) & (forward.vbe > 0)
-    yield from forward.fault((np.diff(forward.ic, axis=0) < -margin[1:]) & active[:-1], "Ic falls as Vbe rises")
+    # Ic itself may fall with Vbe, once the collector's resistance has saturated the transistor.
+    active, step = (forward.vce >= forward.vbe) & (forward.vbe > 0), np.diff(forward.ic + forward.ib, axis=0)
+    yield from forward.fault((step < -margin[1:]) & active[:-1], "Ie falls as Vbe rises")
 
 
 def _drifts(circuit: Circuit, parameters: ParameterSet, temperatures: list[float]) -> tuple[list[str], str]:
