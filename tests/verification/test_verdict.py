@@ -17,7 +17,7 @@ from modelgen.measurements.dataset import BiasRange, Dataset, Drive, Kind
 from modelgen.release.manifest import valid_ranges
 from modelgen.report.exports.verification_json import verification_json
 from modelgen.report.pages.build import verification_report
-from modelgen.simulators.ngspice.bench import Bench
+from modelgen.simulators.ngspice.bench import NgspiceBench
 from modelgen.stored.parameter_file import read_parameters
 from modelgen.verification.checks.physical_sense import physical_sense
 from modelgen.verification.scoring.compare import verify_subcircuit
@@ -37,7 +37,7 @@ def output_curves(vbe):
 
 
 def plain(folder, values):
-    return Bench(subcircuit(folder, f"q1 c b e s q\n.model q npn(is=1e-16 {values})"))
+    return NgspiceBench(subcircuit(folder, f"q1 c b e s q\n.model q npn(is=1e-16 {values})"))
 
 
 @needs_data
@@ -77,7 +77,7 @@ def test_without_a_base_current_the_verdict_says_that_gain_was_not_checked(tmp_p
 
 
 def test_errors_put_in_around_the_range_are_reported_and_fail_nothing(tmp_path):
-    bench = Bench(vbic(tmp_path, SIGE))
+    bench = NgspiceBench(vbic(tmp_path, SIGE))
     hot = sweep(Drive.VBE, [0.8, 0.9], 1.2, Kind.ACTIVE_S, frequency=np.linspace(2e9, 50e9, 7))
     gummel, output, hot = measured(
         bench, sweep(Drive.VBE, np.arange(0.56, 0.93, 0.02), 0.9), output_curves([0.7]), hot
