@@ -15,15 +15,17 @@ FAMILY = Family(
     thermal_resistance="rth * (0.5 * (tamb + tdev) / tref) ** xrth",
     specified={"bvcbo": "bvcbo", "bvebo": "bvebo", "rth": "rth", "thermal_time": "cth"},
     limits={"gummel_ic": 6.0, "gummel_ib": 7.0, "output_ic": 6.0, "output_vb_mV": 4.0},
-    # DC outweighs the active S-parameters, whose gain the analyser's drive can raise by several percent.
+    # Tuned on IHP's nine SiGe structures, where the analyser's drive limits s_hot: that figure must give way to DC.
     coarseness={
-        "gummel_ic": 0.55,
-        "gummel_ib": 0.7,
-        "output_ic": 0.62,
+        "gummel_ic": 0.52,
+        "gummel_ib": 0.65,
+        "output_ic": 0.6,
         "output_vb_mV": 0.55,
-        "s_hot": 1.1,
-        "s_cold": 0.9,
-        "ft": 0.9,
+        "s_hot": 1.25,
+        "s_cold": 0.78,
+        "ft": 0.85,
         "fmax": 0.85,
+        **dict.fromkeys(("knee_ic", "knee_ib", "high_ft"), 0.85),
+        "high_ib": 0.7,
     },
 )

@@ -149,7 +149,7 @@ _TRANSPORT = stage(
     graded = (exp(min(aver * qje * tref / tdev, 20)) - 1) / aver if aver > 0 else qje  # Ge at the base's edge
     iem = itf * itf_abs / (itf_abs + abs(ick))  # the same for the charge in the emitter
     q1 = min(ramp(1 + (graded / ver * exp(-xver * lnrt) if ver > 0 else 0) + (qjc / vef if vef > 0 else 0), 0.02), 100)
-    qb = abs(q1) + (itf_abs / ikf * (1 - kkf * tanh(vbci)) * exp(-xikf * lnrt) if ikf > 0 else 0)
+    qb = abs(q1) + (itf_abs / ikf * (1 + kkf * tanh(vbci)) * exp(-xikf * lnrt) if ikf > 0 else 0)
         + (abs(ihc) / ikh * exp(-xikh * lnrt) if ikh > 0 else 0)
         + (abs(iem) / ike if ike > 0 else 0) + (sqrt(abs(irv) / ikr + 0.25) - 0.5 if ikr > 0 else 0)
     itr = irv / qb

@@ -70,7 +70,15 @@ def seed(direct: DirectValues) -> Seed:
     card, measured = direct.values, set(carried.measured)
     current, (lowest, vbe), (_, vce) = direct.top_current, direct.bias_range.vbe, direct.bias_range.vce
     values = MODEL.defaults | carried.values | _temperature_laws(direct)
-    values |= {"vef": 200.0, "ver": 20.0, "ikf": 3 * current, "ike": 3 * current, "kre": 0.15, "ire": current}
+    values |= {
+        "vef": 200.0,
+        "ver": 20.0,
+        "ikf": 3 * current,
+        "ike": 3 * current,
+        "kkf": 0.1,
+        "kre": 0.15,
+        "ire": current,
+    }
     if direct.material.gap_range:  # a graded base, and not the ideality, then bends the Gummel plot
         values |= {"ver": 15.0, "aver": 1.5}
     if "ibei" in direct.measured:
@@ -88,7 +96,12 @@ def seed(direct: DirectValues) -> Seed:
         }
     if Needs.ACTIVE_S in direct.needs:
         tf, delays = card["tf"], _delays(direct)
-        values |= delays.values | {"te": 0.2 * tf, "thc": 10 * tf, "tr": 5 * tf, "tch": 100 * tf}
+        values |= delays.values | {
+            "te": 0.2 * tf,
+            "thc": 10 * tf,
+            "tr": (5 if direct.material.base_recombination else 100) * tf,
+            "tch": 100 * tf,
+        }
         values |= {"cer": 0.2 * card["cje"], "vcer": (lowest + vbe) / 2, "cbi": 0.2 * card["cje"]}
         values |= {"xje": 0.9, "irb": 2 * current}
         measured |= delays.measured

@@ -174,7 +174,7 @@ MODEL = Model(
     EFFECTS,
     "nf * vt * ln(ic / is + 1)",
     QUANTITIES,
-    (("nei", "nen"),),
+    (("nei", "nen"), ("nci", "ncn")),
 )
 
 

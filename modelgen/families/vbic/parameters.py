@@ -43,7 +43,7 @@ TABLE = (
         P("ibci", 1e-18, "A", "Ideal base-collector saturation current", SATURATION, 3, N.REVERSE, MESA),
         P("nci", 1, "", "Ideality of ibci", (0.95, 1.69), 0.05, N.REVERSE),
         P("ibcn", 0, "A", "Non-ideal base-collector saturation current", SATURATION, 3, N.REVERSE, PERIMETER),
-        P("ncn", 2, "", "Ideality of ibcn", (1.7, 5), 0.2, N.REVERSE),
+        P("ncn", 2, "", "Ideality of ibcn", (1.12, 5), 0.2, N.REVERSE),
         P("ibeip", 0, "A", "Ideal saturation current of the outer b-c junction", SATURATION, 3, N.REVERSE, MESA),
         P("ibcip", 0, "A", "Saturation current of the substrate junction", SATURATION, 3, N.RECIPE, ISLAND),
         P("ncip", 1, "", "Ideality of ibcip", (0.95, 1.69), 0.05, N.RECIPE),
