@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from modelgen.figures.figure import Comparison, Solution
-from modelgen.figures.surroundings import EARLY_VCB, SLACK
+from modelgen.figures.surroundings import EARLY_VCB, SLACK, WEAK_SPAN
 from modelgen.figures.terminals import IC
 from modelgen.measurements.dataset import BiasRange, Drive, Kind, Sweep
 from modelgen.physics import Floats, Indices
 
-WEAK = 0.02  # of the highest current in range; below it a curve hardly heats itself
+WEAK = 0.15  # of the highest current in range; below it, and near its low end, a curve hardly heats itself
 EARLY_POINTS = 4
 
 
@@ -27,6 +27,7 @@ def weak_curves(sweeps: list[Sweep], bias_range: BiasRange) -> Iterator[Sweep]:
         if sweep.kind is Kind.OUTPUT and sweep.drive is Drive.VBE:
             usable = bias_range.holds(sweep) & sweep.ic_ok & (sweep.ic > 0) & (sweep.vce > bias_range.vce[0] + SLACK)
             usable &= -sweep.vbc < max(EARLY_VCB, 0.6 * bias_range.vce[1] - bias_range.vbe[0])  # short of avalanche
+            usable &= sweep.vbe <= bias_range.at(sweep.temperature).vbe[0] + WEAK_SPAN
             for number in np.unique(sweep.curve[usable]):
                 curve = sweep.select(usable & (sweep.curve == number))
                 if len(np.unique(curve.vce)) >= EARLY_POINTS and curve.ic.max() < WEAK * top:

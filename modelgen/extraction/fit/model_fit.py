@@ -15,6 +15,7 @@ from modelgen.extraction.fit.provenance import describe, strong_correlations
 from modelgen.extraction.fit.start import start_fit
 from modelgen.extraction.fit.variables import Variables
 from modelgen.extraction.plan import Plan
+from modelgen.extraction.sibling_drift import with_sibling_drift
 from modelgen.families.family import Family
 from modelgen.families.registry import FAMILIES
 from modelgen.figures.catalogue import FIGURES
@@ -120,7 +121,7 @@ def structures(plan: Plan, family: Family, max_power: float | None, rf: bool) ->
     found = []
     for dataset in request.datasets:
         bias_range = range_for(plan, dataset, max_power)
-        seen = observe(dataset, bias_range, weights, rf)
+        seen = observe(with_sibling_drift(plan, family.name, dataset), bias_range, weights, rf)
         structure = Structure(seen, step_values(plan.sizing, dataset.geometry), dataset.copies)
         found.append(completed(structure, plan, dataset, bias_range, weights) if rf else structure)
     return found

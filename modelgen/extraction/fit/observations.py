@@ -34,12 +34,14 @@ from modelgen.physics import Complexes, Floats, Indices, Mask
 # The RMS error that a good model leaves in each group, tuned on the same devices as the figures' usual errors.
 AROUND = {"knee_ic": 0.055, "knee_ib": 0.25, "high_ic": 0.05, "high_ib": 0.17, "high_ft": 0.13, "early": 0.006}
 SUPPORTING = {"low_current": 0.15, "other_ib": 0.4, "saturation": 0.6, "reverse": 0.3, "rf_bias": 0.3, "cv": 0.03}
+SUPPORTING |= {"knee_s": 0.3, "knee_ft": 0.07, "heated_s": 1.5, "heated_ft": 0.4}
 SUPPORTING |= AROUND | {"high_s": 0.3, "offset_ic": 0.3, "offset_ib": 0.6, "passivity": 0.15}
-MOST_POINTS = {"gummel": 80, "output": 90, "low_current": 12, "saturation": 8, "reverse": 16, "hot": 44, "cold": 12}
-MOST_POINTS |= {"knee": 46, "offset": 8, "high": 36, "high_s": 14, "early": 3}
+MOST_POINTS = {"gummel": 80, "output": 90, "low_current": 12, "saturation": 8, "reverse": 16, "hot": 42, "cold": 12}
+MOST_POINTS |= {"knee": 46, "offset": 8, "high": 36, "high_s": 12, "knee_s": 8, "heated_s": 12, "early": 4}
 FREQUENCIES = 5  # per bias, staggered from one bias to the next so that together they cover the band
 CROWDING = 1.8
 EVEN_SHARE = 0.15  # of the samples of a vendor's S-parameters, spread evenly; tuned on three Infineon parts
+SATURATED_VCE = 0.15  # V; below it there is no gain from which to read fT
 ROLLED_OFF = 1 / 3  # past its peak, fT is followed this much further down than elsewhere
 
 
@@ -242,11 +244,32 @@ def _spectra(found: _Collector, dataset: Dataset, bias_range: BiasRange) -> None
             if hot and sweep.drive is Drive.VBE and not dataset.of_kind(Kind.GUMMEL):
                 found.aim("rf_bias", IB, sweep.ib, sweep.ib_ok, _base_floor(sweep))
     if rows:
-        parts = _region("high", dataset.of_kind(Kind.ACTIVE_S), bias_range)
-        if sweeps := [sweep.select(points) for sweep, points in parts if points.any()]:
-            for sweep, count in zip(sweeps, bias_counts(sweeps, MOST_POINTS["high_s"], keep_tops=False), strict=True):
-                add("high_s", sweep.select(count > 0), count[count > 0])
+        for group, parts in _spectra_around(dataset, bias_range).items():
+            if sweeps := [sweep.select(points) for sweep, points in parts if points.any()]:
+                for sweep, count in zip(sweeps, bias_counts(sweeps, MOST_POINTS[group], keep_tops=False), strict=True):
+                    add(group, sweep.select(count > 0), count[count > 0])
         _aim_at_spectra(found, rows)
+
+
+def _spectra_around(dataset: Dataset, bias_range: BiasRange) -> dict[str, list[tuple[Sweep, Mask]]]:
+    """Mark the S-parameters that show how fT falls: towards saturation, and past its peak."""
+    active = dataset.of_kind(Kind.ACTIVE_S)
+    knee = replace(bias_range, vce=(SATURATED_VCE, bias_range.vce[0] - 2 * SLACK))
+    groups = {
+        "high_s": _region("high", active, bias_range),
+        "knee_s": [(sweep, knee.holds(sweep)) for sweep in dataset.of_kind(Kind.ACTIVE_S, Kind.SATURATED_S)],
+    }
+    if (power := bias_range.max_power) is not None:
+        # Heating moves Vbe far more than it moves fT at a given current, so a model without it is driven by Ic.
+        whole = replace(bias_range, max_power=None)
+        groups["heated_s"] = [
+            (
+                replace(sweep, drive=Drive.IC),
+                (whole.holds(sweep) | high) & (sweep.ic * sweep.vce > power) & (sweep.vbc < SLACK),
+            )
+            for sweep, high in _region("high", active, whole)
+        ]
+    return groups
 
 
 def _aim_at_spectra(found: _Collector, rows: list[_Spectrum]) -> None:
@@ -254,9 +277,10 @@ def _aim_at_spectra(found: _Collector, rows: list[_Spectrum]) -> None:
     found.frequency += list(frequency)
     found.targets.append(ScatteringTarget(s, scale, members, group))
     found.counts.update({name: 4 * FREQUENCIES * round(members[group == name].sum()) for name in set(group)})
-    cutoff_figures = [(f.name, f.quantity) for f in FIGURES.values() if isinstance(f.quantity, Cutoff)]
-    for name, quantity in [*cutoff_figures, ("high_ft", TransitFrequency())]:
-        judged = np.flatnonzero(np.isfinite(cutoffs[:, 0]) & ((group == "high_s") == (name == "high_ft")))
+    aims = [(f.name, f.quantity, "s_hot") for f in FIGURES.values() if isinstance(f.quantity, Cutoff)]
+    aims += [(f"{region}_ft", TransitFrequency(), f"{region}_s") for region in ("high", "knee", "heated")]
+    for name, quantity, source in aims:
+        judged = np.flatnonzero(np.isfinite(cutoffs[:, 0]) & (group == source))
         gain = cutoffs[judged, quantity.index] / frequency[judged, -1]
         found.targets.append(CutoffTarget(name, quantity, judged, gain, members[judged]))
         found.counts[name] = round(members[judged].sum())
@@ -282,7 +306,7 @@ def _spectrum(
         spot = band.holds(sweep.frequency)  # a median copes with erratic frequencies, and stays centred with them
         centre = np.median(sweep.frequency[spot])
         ft, fmax = map(float, spot_ft_fmax(sweep.frequency[spot], s_to_y(sweep.s[point, spot])))
-        if not ft > band.lowest_ft * (ROLLED_OFF if group == "high_s" else 1):
+        if not ft > band.lowest_ft * (1 if group in FIGURES else ROLLED_OFF):
             ft = fmax = np.nan
     return np.append(frequency[chosen], centre), s[chosen], scale, (ft, fmax)
 

@@ -79,7 +79,9 @@ def seed(direct: DirectValues) -> Seed:
         "kre": 0.15,
         "ire": current,
     }
-    if direct.material.gap_range:  # a graded base, and not the ideality, then bends the Gummel plot
+    if (
+        direct.material.gap_range and direct.vbe_measured
+    ):  # a graded base, and not the ideality, then bends the Gummel plot
         values |= {"ver": 15.0, "aver": 1.5}
     if "ibei" in direct.measured:
         values |= _base_current(direct)

@@ -38,6 +38,8 @@ _CURRENTS = stage(
     ibe = (iforward / bf + ise * exp(warming / ne) * diode(vbei / (ne * vt))) / gain + gmin * vbei
     ibc = (ireverse / br + isc * exp(warming / nc) * diode(vbci / (nc * vt))) / gain + gmin * vbci
     isubstrate = iss * exp(warming / ns) * diode(vsc / (ns * vt))
+    share = max(iforward, 0) / (max(iforward, 0) + itf) if itf > 0 else 1
+    tff = tf * (1 + xtf * (expl(vbci / (1.44 * vtf)) if vtf > 0 else 1) * share * share)
     iperimeter = ise2 * exp(warming / ne2) * diode(vbex / (ne2 * vt))
     """,
 )
@@ -51,7 +53,7 @@ EQUATIONS = Equations(
     functions=(EXPONENTIAL, _DIODE, SPICE_DEPLETION),
     stages=(_CURRENTS,),
     branches=(
-        branch("bi", "ei", "ibe", "cje * depletion(vbei, vje, mje, fc) + tf * iforward / qb"),
+        branch("bi", "ei", "ibe", "cje * depletion(vbei, vje, mje, fc) + tff * iforward / qb"),
         branch("bi", "cx", "ibc", "xcjc * cjc * depletion(vbci, vjc, mjc, fc) + tr * ireverse"),
         branch("cx", "ei", "(ilate - ireverse) / qlate"),
         branch("bx", "ei", "iperimeter"),
