@@ -12,7 +12,9 @@ from modelgen.families.seeding import (
 )
 from modelgen.formulas.parameter import Needs
 
-RBP_OVER_RE = 3.0  # tuned on npn13g2_T03: more costs fmax, and less shows in the noise figure
+# ngspice puts the noise of rbp across re, so a firm prior keeps rbp well above it. Tuned on npn13g2_T03: more costs
+# fmax, and less shows in the noise figure.
+RBP_OVER_RE, RBP_SPREAD = 3.0, 0.1
 
 
 def seed(direct: DirectValues) -> Seed:
@@ -50,7 +52,7 @@ def seed(direct: DirectValues) -> Seed:
         second_try = {"rcx": saturating_resistance(direct), "ibci": card["ibci"]}
     tied = {} if Needs.REVERSE in direct.needs else {"nr": "nf"}
     card |= {"rbp": RBP_OVER_RE * card["re"]}
-    held = {"rbp": "held well above re, since ngspice puts the noise of rbp across re"}
+    spreads |= {"rbp": RBP_SPREAD}
     return with_assumed_storage(
-        Seed(card, direct.measured, second_try=second_try, assumed=held, tied=tied, spreads=spreads), direct, "tr"
+        Seed(card, direct.measured, second_try=second_try, tied=tied, spreads=spreads), direct, "tr"
     )
