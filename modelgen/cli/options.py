@@ -7,6 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+SIMULATORS = ("ngspice", "xyce")
+
 
 def positive(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
@@ -18,7 +20,9 @@ def add_extraction_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", type=Path, metavar="INPUT", help="a folder of measurements, or a TOML recipe")
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
     parser.add_argument("--name", help="the stem of the file and subcircuit names; by default the input's")
-    parser.add_argument("--models", metavar="LIST", help="any of macro,vbic,hbt; by default all")
+    parser.add_argument(
+        "--models", metavar="LIST", help="the models to build, with commas between them; by default the usual three"
+    )
     for name in ("vbe", "vce"):
         text = f"the range of {name.capitalize()} to fit, verify and declare, in volts; by default chosen from the data"
         parser.add_argument(f"--{name}", type=float, nargs=2, metavar=("LO", "HI"), help=text)

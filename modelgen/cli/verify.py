@@ -1,14 +1,16 @@
-"""Simulate any subcircuit in ngspice against measurements, and run the quality checks on it."""
+"""Simulate any subcircuit in ngspice or Xyce against measurements, and run the quality checks on it."""
 
 import argparse
 import sys
 from pathlib import Path
 
+from modelgen.cli.options import SIMULATORS
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     span = {"type": float, "nargs": 2, "metavar": ("LO", "HI")}
     parser.add_argument("input", type=Path, metavar="INPUT", help="a folder of measurements, one file, or a recipe")
-    parser.add_argument("--lib", type=Path, required=True, metavar="FILE", help="the ngspice library")
+    parser.add_argument("--lib", type=Path, required=True, metavar="FILE", help="the library")
     parser.add_argument("--subckt", required=True, metavar="NAME", help="a subcircuit or a transistor card in it")
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
     parser.add_argument("--section", metavar="S", help="the .lib section to load")
@@ -22,6 +24,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--limit", type=_limit, action="append", default=[], metavar="FIGURE=VALUE",
         help="the largest error to accept, such as s_hot=5; may be repeated",
+    )  # fmt: skip
+    parser.add_argument(
+        "--simulator", choices=SIMULATORS, type=str.lower,
+        help="where to run the library; by default ngspice, and for a build's own library Xyce too if it is installed",
     )  # fmt: skip
     parser.add_argument("--fit-only", action="store_true", help="compare with the measurements, and skip the checks")
 
@@ -57,6 +63,7 @@ def run(arguments: argparse.Namespace) -> int:
         pins=arguments.pins,
         beside=arguments.beside,
         limits=dict(arguments.limit),
+        simulator=arguments.simulator,
         checks=not arguments.fit_only,
         progress=lambda step: print(step if step.startswith(" ") else f"{step} ...", file=sys.stderr, flush=True),
     )
