@@ -13,9 +13,8 @@ from modelgen.formulas.expressions import parse
 
 FREE_STEP = 2  # by which an exponent may rise in one iteration
 CALM_STEP = 0.01  # V, the unit of remembered voltages; on its way down an exponential, Newton's method takes kT/q
-WILD_STEPS = 100  # a jump of so many units starts the staging again
 CALM_ITERATIONS = 3
-EARLY_SHUNT = 1e-4  # of the highest current in range, per volt
+EARLY_SHUNT = 1e-6  # of the highest current in range, per volt; more would swallow a small forced base current
 
 _TANGENT_AT = "min(ceil(memory + ln(1 + x - memory)), reach)"
 _IS_FREE = f"x < max(memory + {FREE_STEP}, critical)"
@@ -29,9 +28,10 @@ EXPONENT_MEMORY = parse(
 )
 VOLTAGE_MEMORY = parse(f"0 if time > 0 else ceil(v / {CALM_STEP})")
 STEP = parse(f"abs(v / {CALM_STEP} - memory)")
+# It never falls again: where the full model lies far from the early one, the two would take turns for ever.
 CALM_COUNT = parse(
-    f"{CALM_ITERATIONS} if time > 0 else ({CALM_ITERATIONS} if step < {WILD_STEPS} else 0) "
-    f"if count > {CALM_ITERATIONS - 0.5} else ceil(count + 0.5) if step < 1.5 else 0"
+    f"{CALM_ITERATIONS} if time > 0 else {CALM_ITERATIONS} if count > {CALM_ITERATIONS - 0.5} "
+    "else ceil(count + 0.5) if step < 1.5 else 0"
 )
 ONCE_CALM = parse("full if count > 0.5 else early")
 ONCE_SETTLED = parse(f"full if count > {CALM_ITERATIONS - 0.5} else early")
