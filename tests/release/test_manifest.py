@@ -66,7 +66,7 @@ def test_only_what_was_run_is_said_to_be(example_build):
         "spectre/demo_hbt_va.va": "cross-checked",
         "ads/demo_hbt_va.va": "cross-checked",
     }
-    assert "ptf=" in " ".join(tree(example_build[1]).xpath("outputs/file[@path='xyce/demo.lib']/limitation/text()"))
+    assert "Xyce 7.9" in " ".join(tree(example_build[1]).xpath("outputs/file[@path='xyce/demo.lib']/limitation/text()"))
 
 
 @pytest.mark.parametrize(

@@ -6,14 +6,34 @@ follow neither law, so they become diodes, and the constant base resistance move
 The result is exact unless `ikf` is set: the reverse BJT cannot see the forward current, so it rolls off with its own.
 """
 
+from dataclasses import replace
+
 from modelgen.families.builtin import DIODE, GUMMEL_POON
 from modelgen.formulas.expressions import parse, substitute
 from modelgen.formulas.extracted import Extracted
-from modelgen.formulas.netlist import Dialect, Element, Entry
+from modelgen.formulas.netlist import Dialect, Element, Entry, Subcircuit
 
 BLOCKED = 10.0  # an ideality at which a junction carries nothing
 REVERSE_ONLY = ("br", "tr")
 MOVED = ("ibe", "ibc", "rb", "rbm", "ise", "ne", "isc", "nc")
+# Xyce leaves ptf out of AC analysis. These lines pass the forward current through a second-order all-pass instead.
+ALL_PASS = (
+    "Vforward cx cxf 0",
+    "Fearly 0 early Vforward 1",
+    "Cearly early 0 {delay/2}",
+    "Llate early late {delay/6}",
+    "Glate late 0 late 0 1",
+    "Gphase cx ei early late -6",
+)
+
+
+def needs_all_pass(extracted: Extracted, dialect: Dialect) -> bool:
+    return dialect is Dialect.XYCE and bool(extracted.values["ptf"] * extracted.values["tf"])
+
+
+def with_all_pass(subcircuit: Subcircuit, card: list[Entry]) -> Subcircuit:
+    delay = substitute(parse("ptf * tf * 0.0174532925199"), {row.name: row.value for row in card})
+    return replace(subcircuit, derived=(*subcircuit.derived, Entry("delay", delay, "s, excess phase")), lines=ALL_PASS)
 
 
 def plain_bjts(extracted: Extracted, dialect: Dialect, nodes: tuple[str, ...], card: list[Entry]) -> list[Element]:
@@ -32,14 +52,20 @@ def plain_bjts(extracted: Extracted, dialect: Dialect, nodes: tuple[str, ...], c
         nodes = (inner, outer) if polarity == "npn" else (outer, inner)
         return [DIODE.element(dialect, polarity, name, nodes, f"{stem}_{current}", law)] * bool(values[current])
 
-    kept = [name for name in rows if name not in (*MOVED, *REVERSE_ONLY, "nr", "eg", "xti")]
+    # The all-pass must not delay the collector's charging current, so the reverse BJT then holds that capacitance.
+    delayed = needs_all_pass(extracted, dialect)
+    junction = ("cjc", "vjc", "mjc") * delayed
+    kept = [
+        name for name in rows if name not in (*MOVED, *REVERSE_ONLY, *junction, *["ptf"] * delayed, "nr", "eg", "xti")
+    ]
     forward = entries(*kept, nr=str(BLOCKED), eg="eg / nf", xti="xti / nf")
-    shared = ("tnom", "nr", "vaf", "var", "xtb", *REVERSE_ONLY)
+    shared = ("tnom", "nr", "vaf", "var", "xtb", *REVERSE_ONLY, *junction, *["fc"] * delayed)
     reverse = entries(*shared, is_="ibc", nf=str(BLOCKED), ikr="ikf", eg="eg / nr", xti="xti / nr")
     nodes = (collector, inner, emitter, substrate)
+    sensed = (f"{collector}f" if delayed else collector, *nodes[1:])
     return [
         Element("resistor", "bi", (base, inner), values["rb"]),
-        GUMMEL_POON.element(dialect, polarity, "f", nodes, f"{stem}_forward", forward),
+        GUMMEL_POON.element(dialect, polarity, "f", sensed, f"{stem}_forward", forward),
         GUMMEL_POON.element(dialect, polarity, "r", nodes, f"{stem}_reverse", reverse),
         *diode("se", emitter, "ise", "ne"),
         *diode("sc", collector, "isc", "nc"),

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from modelgen.families.builtin import DIODE, GUMMEL_POON, safe_area, surroundings
 from modelgen.families.macro.parameters import DIODE_FC
-from modelgen.families.macro.plain_bjt import plain_bjts
+from modelgen.families.macro.plain_bjt import needs_all_pass, plain_bjts, with_all_pass
 from modelgen.formulas.expressions import parse, substitute
 from modelgen.formulas.extracted import Extracted
 from modelgen.formulas.netlist import Dialect, Element, Entry, Subcircuit, Variation
@@ -50,7 +50,8 @@ def subcircuit(extracted: Extracted, dialect: Dialect, variation: Variation) -> 
     if formulas["cjs"] != 0 or formulas["iss"] != 0:
         current = capacitive | ({"is_": "iss", "n": "ns"} if formulas["iss"] != 0 else {})
         elements.append(diode("sub", inner["s"], "cx", "substrate", **current, cjo="cjs", vj="vjs", m="mjs"))
-    return extracted.subcircuit(elements, dialect, variation)
+    whole = extracted.subcircuit(elements, dialect, variation)
+    return with_all_pass(whole, card) if needs_all_pass(extracted, dialect) else whole
 
 
 def limitations(extracted: Extracted, dialect: Dialect) -> list[str]:
@@ -59,8 +60,6 @@ def limitations(extracted: Extracted, dialect: Dialect) -> list[str]:
     name, values, found = extracted.name, extracted.values, []
     if dialect is Dialect.XYCE:
         found.append(f"{name} needs Xyce 7.9 or later, for dtemp on BJTs and diodes.")
-        if values["ptf"]:
-            found.append(f"{name}: Xyce leaves the excess phase, ptf={values['ptf']:.3g} degrees, out of AC analysis.")
     if values["ikf"]:
         found.append(
             f"{name}: there is no separate reverse IS here, so a second BJT carries the reverse current. It rolls "
