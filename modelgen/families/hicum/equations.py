@@ -149,7 +149,9 @@ _CURRENTS = stage(
     crowding = max(modulated * ibei * fgeo / vt, 1e-6)
     rbi = modulated * ln(1 + crowding) / crowding if fgeo > 0 else modulated
     crbi = fcrbi * (cjei + cjci0_t * thinning + (tf0 * itf + tr * itr) / vt)
-    power = (vbei - vbci) * (itf - itr) + drop * iavl
+    junction_power = ibei * vbei + ibci * vbci + ibep * vbep + ibcx * vbcp + isc * vsc
+    resistor_power = vrbi * vrbi / rbi + vrbx * vrbx / rbx_t + vre * vre / re_t + i_c * i_c * rcx_t
+    power = (vbei - vbci) * (itf - itr) + drop * iavl + (junction_power + resistor_power if flsh > 1.5 else 0)
     """,
 )
 

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 from modelgen.families.hicum.equations import MODEL
 from modelgen.families.hicum.junctions import FUNCTIONS
-from modelgen.families.seeding import DirectValues, Seed, leakage, renamed, saturating_resistance, with_assumed_storage
+from modelgen.families.seeding import IDEAL_SPREAD, DirectValues, Seed, leakage, renamed, saturating_resistance, with_assumed_storage
 from modelgen.formulas.numeric import NUMBERS, with_functions
 from modelgen.formulas.parameter import Needs
 from modelgen.physics import ROOM_TEMPERATURE
@@ -20,7 +20,7 @@ HOLE_VOLTAGE = 15.0  # V; qp0 over cjei0, as for a base doped ten times as heavi
 KNEE_OVER_TOP = 30.0  # current at which the stored charge doubles the hole charge, over the highest in range
 NEGLIGIBLE = 1e-17  # F; without RF data the charges only carry the DC effects, through their weights
 GRADING = -0.03  # eV; dvgbe of an alloy base
-ONE_AMBIENT = {"dvgbe": 0.015, "alt0": 4e-4}  # spreads; the model's errors at high current must not pass for laws
+ONE_AMBIENT = {"dvgbe": 0.015, "alt0": 4e-4, "zetare": 1.6}  # spreads; the model's errors at high current must not pass for laws
 _LAWS = with_functions(NUMBERS, FUNCTIONS)
 
 
@@ -47,12 +47,25 @@ def _transfer_current(direct: DirectValues, found: Values) -> Values:
     return values | {"hjci": qp0 / (100.0 * found["cjci0"])}
 
 
+def _has_ideal_injection(direct: DirectValues) -> bool:
+    """Tell whether holes injected into the emitter make up the base current, with little leakage in range."""
+    card, low = direct.values, direct.bias_range.vbe[0] / direct.vt
+    leaking = card["iben"] * math.exp(low / card["nen"]) > 0.2 * card["ibei"] * math.exp(low / card["nei"])
+    return not (leaking or direct.material.base_recombination)
+
+
 def _base_currents(direct: DirectValues, found: Values) -> Values:
     card, low = direct.values, direct.bias_range.vbe[0] / direct.vt
     mrei = max(card["nen"], 1.3)
     ireis = card["iben"] * math.exp(low / card["nen"]) or 0.1 * card["ibei"] * math.exp(low / card["nei"])
-    values = {"ibeis": INNER_SHARE * card["ibei"], "ibeps": (1 - INNER_SHARE) * card["ibei"]}
-    values |= {"ireis": ireis * math.exp(-low / mrei), "mrei": mrei}
+    ideal, values = card["ibei"], {"ireis": ireis * math.exp(-low / mrei), "mrei": mrei}
+    if _has_ideal_injection(direct):
+        # The measured ideality then shows recombination, which grows less with temperature than injection does.
+        middle, mbei = sum(direct.bias_range.vbe) / 2 / direct.vt, min(card["nei"], card["nf"])
+        ib = card["ibei"] * math.exp(middle / card["nei"])
+        ideal = 0.85 * ib * math.exp(-middle / mbei)
+        values = {"mbei": mbei, "ireis": 0.15 * ib * math.exp(-middle / 1.25), "mrei": 1.25}
+    values |= {"ibeis": INNER_SHARE * ideal, "ibeps": (1 - INNER_SHARE) * ideal}
     if Needs.REVERSE in direct.needs:
         values |= {"ibcxs": leakage(direct, "ibcn", card["ncn"], "ibci", "nci"), "mbcx": card["ncn"]}
         if direct.material.substrate_junction:
@@ -85,7 +98,9 @@ def _critical_current(direct: DirectValues, found: Values) -> Values:
     assumed = {"saturated": 1.5 * direct.top_current, "saturating": 0.6, "doubling": 5.0, "storage": 10 * found["t0"]}
     fall = {**assumed, "softness": 0.1, **direct.roll_off}
     values = {"vlim": fall["saturating"], "rci0": fall["saturating"] / fall["saturated"], "vpt": fall["doubling"]}
-    values |= {"thcs": fall["storage"], "ahc": fall["softness"], "vcbar": 0.005, "acbar": 0.1}
+    values |= {"thcs": fall["storage"], "ahc": fall["softness"]}
+    if direct.roll_off:
+        values |= {"vcbar": 0.005, "acbar": 0.1}
     gain = card["is"] / card["ibei"] * math.exp(top / card["nf"] - top / card["nei"])
     return values | {"tbhrec": 0.2 * gain * fall["storage"]}
 
@@ -123,7 +138,9 @@ def seed(direct: DirectValues) -> Seed:
         _temperature,
     ):  # fmt: skip
         values |= step(direct, values)
-    spreads = {} if Needs.TEMPERATURE in direct.needs else ONE_AMBIENT
+    spreads = {} if Needs.TEMPERATURE in direct.needs else dict(ONE_AMBIENT)
+    if _has_ideal_injection(direct):
+        spreads["mbei"] = IDEAL_SPREAD
     second_try = {}
     if Needs.OUTPUT not in direct.needs:
         second_try = {"rcx": saturating_resistance(direct), "ibcis": values["ibcis"]}
