@@ -31,7 +31,7 @@ def test_each_dialect_has_the_card_s_own_names(dialect, suffix, tmp_path):
         "c10": values["is"] * values["qp0"], "qavl": values["vavl"] * values["cjci0"], "rsu": values["rsub"],
         "dt0h": values["fdt0h"] * values["t0"], "tbvl": values["ftbvl"] * values["t0"], "csu": values["csub"],
         "vgb": values["ea"] / values["mcf"], "vge": values["eaie"] / values["mbei"],
-        "icbar": values["ficbar"] * values["vlim"] / values["rci0"], "flsh": 1, "flnqs": 1, "flcomp": 2.4,
+        "icbar": values["ficbar"] * values["vlim"] / values["rci0"], "flnqs": 1, "flcomp": 2.4,
     }  # fmt: skip
     outside = {"is", "vavl", "fdt0h", "ftbvl", "ficbar", "ea", "eaie", *parasitics.NAMES}
     expected |= {name: value for name, value in values.items() if name not in outside}

@@ -53,11 +53,14 @@ def test_ngspice_keeps_the_steepest_barrier_that_is_legal(tmp_path):
     assert check.status == "passed", check.detail
 
 
-def test_the_thermal_pin_shows_the_rise_in_one_analysis_after_another(tmp_path):
-    four = bench_of(DEVICE, tmp_path, mult=3)
+@pytest.mark.parametrize("flsh", [1, 2])
+def test_the_thermal_pin_shows_the_rise_in_one_analysis_after_another(flsh, tmp_path):
+    parameters = changed(DEVICE, "hicum", flsh=flsh)
+    four = bench_of(parameters, tmp_path, mult=3)
     benches = (four, four.thermal_variant())
     own, shown = (TwoPort(bench).solve(Biases.of("vbe", [1.28, 1.33, 1.38], 2.5, 298.15)) for bench in benches)
-    assert own.rise[-1] > 10
+    engine = engine_sweep(circuit_of(parameters), sweep_of([1.28, 1.33, 1.38], 2.5))
+    assert own.rise[-1] > 10 and own.rise == pytest.approx(engine.rise, rel=1e-3)
     np.testing.assert_allclose([shown.rise, shown.ic], [own.rise, own.ic], rtol=2e-3, atol=0)
 
 

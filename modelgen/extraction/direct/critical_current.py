@@ -13,6 +13,9 @@ DEEPEST = 8.0  # beyond this growth, and below the lowest Vce, the collector jun
 LOWEST_VCE = 0.25  # V, inside the resistances
 KNEE_VOLTAGE = 0.1  # V; the inner Vce at which the critical current vanishes
 SOFTNESS = 0.05
+# In logarithms from the first guess. Self-heating lowers the critical current at high Vce, which would pass for an early
+# saturation of the carriers: that voltage is held close.
+REACH = np.array([3.0, 3.0, 3.0, 0.2, 3.0, 3.0])
 PRIOR_WEIGHT = 0.03  # a factor of e from the first guess costs as much as this relative error at every bias
 
 
@@ -51,7 +54,7 @@ def roll_off(bench: Bench, values: Values) -> dict[str, float]:
         return {}
     near = (ic > peak / 10) & (delay < DEEPEST * least)
     ic, drive, delay = ic[near], vce[near] - KNEE_VOLTAGE, delay[near]
-    guess = np.array([0.7 * least, 0.3 * least * peak, 1.5 * peak, 0.5, 10.0, 10 * least])
+    guess = np.array([0.7 * least, 0.3 * least * peak, 1.5 * peak, 0.8, 10.0, 10 * least])
 
     def errors(logarithms: Floats) -> Floats:
         transit, charging, saturated, vlim, doubling, storage = guess * np.exp(logarithms)
@@ -62,6 +65,6 @@ def roll_off(bench: Bench, values: Values) -> dict[str, float]:
         model = transit + charging / ic + storage * width**2 * (1 + 2 * critical / (ic * root))
         return np.concatenate([np.log(model / delay) / np.sqrt(len(ic)), PRIOR_WEIGHT * logarithms])
 
-    found = guess * np.exp(fit_curve(errors, np.zeros(len(guess)), -3.0, 3.0))
+    found = guess * np.exp(fit_curve(errors, np.zeros(len(guess)), -REACH, REACH))
     names = ("saturated", "saturating", "doubling", "storage")
     return dict(zip(names, found[2:].tolist(), strict=True)) | {"softness": SOFTNESS}

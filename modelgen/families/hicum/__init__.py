@@ -12,7 +12,7 @@ FAMILY = Family(
     limitations,
     patches,
     thermal_resistance="rth * (tdev / tref) ** zetarth",
-    unheated_resistance="rcx * (tdev / tref) ** zetarcx + re * (tdev / tref) ** zetare",
+    unheated_resistance="0 if flsh > 1.5 else rcx * (tdev / tref) ** zetarcx + re * (tdev / tref) ** zetare",
     specified={"rth": "rth", "thermal_time": "cth"},
     # DC outweighs the active S-parameters, whose gain the analyser's drive can raise by several percent.
     coarseness={"gummel_ic": 0.6, "gummel_ib": 0.85, "output_ic": 0.7, "output_vb_mV": 0.6, "s_hot": 1.2},

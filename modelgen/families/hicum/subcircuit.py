@@ -42,11 +42,13 @@ def card(values: dict[str, Entry]) -> list[Entry]:
             spelled, formula, note = DERIVED[name]
             origin = entry.note[entry.note.rindex("(") :]
             rows.append(Entry(spelled, substitute(parse(formula), formulas), f"{note} {origin}", entry.group))
+        elif name == "flsh" and isinstance(entry.value, float):
+            rows.append(replace(entry, value=float(round(entry.value))))
         elif name in RENAMED:
             rows.append(replace(entry, name=RENAMED[name]))
         elif name not in parasitics.NAMES and not (name == "alit" and entry.value == 0):  # zero is out of its range
             rows.append(entry)
-    return rows + constants("Flags", flcomp=2.4, flsh=1, flnqs=values["alit"].value != 0)
+    return rows + constants("Flags", flcomp=2.4, flnqs=values["alit"].value != 0)
 
 
 def in_parallel(values: dict[str, Entry]) -> dict[str, Entry]:
@@ -135,10 +137,13 @@ def patches(extracted: Extracted, variation: Variation) -> list[Subcircuit]:
     known = ("rth", "cth", "rcx", "re", "zetarth", "zetarcx", "zetare")
     ratio = f"(max(temper+273.15+dtemp+v(tj),100)/{extracted.tnom:.9g})"
     resistance = f"(rcx_one*pow({ratio},zetarcx_one)+re_one*pow({ratio},zetare_one))/parallel"
+    inner = f"i(Vc)*(v({c},{e})-i(Vc)*{resistance})"
+    power = f"(i(Vc)*v({c},{e})+i(Vb)*v({b},{e}))" if extracted.values["flsh"] > 1.5 else inner
     lines = (
         *whole.lines,
         f"Vc {c} cq 0",
-        f"Bpower 0 tj I=selft*i(Vc)*(v({c},{e})-i(Vc)*{resistance})/parallel",
+        f"Vb {b} bq 0",
+        f"Bpower 0 tj I=selft*{power}/parallel",
         f"Brth tj 0 I=v(tj)/(max(rth_one,1e-6)*pow({ratio},zetarth_one))",
         "Cth tj 0 {cth_one}",
         "Erise dt 0 tj 0 1",
@@ -148,7 +153,7 @@ def patches(extracted: Extracted, variation: Variation) -> list[Subcircuit]:
             whole,
             name=f"{whole.name}_gauged",
             title=f"{whole.name} with its temperature rise as an output",
-            elements=(*passives, replace(transistor, nodes=("cq", b, e, s))),
+            elements=(*passives, replace(transistor, nodes=("cq", "bq", e, s))),
             derived=(*whole.derived, *(Entry(f"{name}_one", values[name].value) for name in known)),
             lines=lines,
             optional_thermal_node=False,
