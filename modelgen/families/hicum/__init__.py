@@ -14,8 +14,16 @@ FAMILY = Family(
     thermal_resistance="rth * (tdev / tref) ** zetarth",
     unheated_resistance="0 if flsh > 1.5 else rcx * (tdev / tref) ** zetarcx + re * (tdev / tref) ** zetare",
     specified={"rth": "rth", "thermal_time": "cth"},
+    # Tuned on four of the public devices.
     # DC outweighs the active S-parameters, whose gain the analyser's drive can raise by several percent.
-    coarseness={"gummel_ic": 0.6, "gummel_ib": 0.85, "output_ic": 0.7, "output_vb_mV": 0.6, "s_hot": 1.2},
+    coarseness={
+        "gummel_ic": 0.6,
+        "gummel_ib": 0.82,
+        "output_ic": 0.72,
+        "output_vb_mV": 0.62,
+        "s_cold": 0.9,
+        "ft": 0.95,
+    },
     counterparts={
         "rbi": "rbi0",
         "cbe": "cjei0 cjep0 cbepar cbeo",

@@ -8,7 +8,15 @@ from collections.abc import Mapping
 
 from modelgen.families.hicum.equations import MODEL
 from modelgen.families.hicum.junctions import FUNCTIONS
-from modelgen.families.seeding import IDEAL_SPREAD, DirectValues, Seed, leakage, renamed, saturating_resistance, with_assumed_storage
+from modelgen.families.seeding import (
+    IDEAL_SPREAD,
+    DirectValues,
+    Seed,
+    leakage,
+    renamed,
+    saturating_resistance,
+    with_assumed_storage,
+)
 from modelgen.formulas.numeric import NUMBERS, with_functions
 from modelgen.formulas.parameter import Needs
 from modelgen.physics import ROOM_TEMPERATURE
@@ -20,7 +28,9 @@ HOLE_VOLTAGE = 15.0  # V; qp0 over cjei0, as for a base doped ten times as heavi
 KNEE_OVER_TOP = 30.0  # current at which the stored charge doubles the hole charge, over the highest in range
 NEGLIGIBLE = 1e-17  # F; without RF data the charges only carry the DC effects, through their weights
 GRADING = -0.03  # eV; dvgbe of an alloy base
-ONE_AMBIENT = {"dvgbe": 0.015, "alt0": 4e-4, "zetare": 1.6}  # spreads; the model's errors at high current must not pass for laws
+ONE_AMBIENT = {"dvgbe": 0.015, "alt0": 4e-4}  # spreads; the model's errors at high current must not pass for laws
+# Of zetare. A polysilicon emitter's resistance falls with current, which HICUM can show only as a fall with heat.
+INTERFACE_SPREAD = 1.6
 _LAWS = with_functions(NUMBERS, FUNCTIONS)
 
 
@@ -139,6 +149,8 @@ def seed(direct: DirectValues) -> Seed:
     ):  # fmt: skip
         values |= step(direct, values)
     spreads = {} if Needs.TEMPERATURE in direct.needs else dict(ONE_AMBIENT)
+    if direct.material.emitter_exponent < 0:
+        spreads["zetare"] = INTERFACE_SPREAD
     if _has_ideal_injection(direct):
         spreads["mbei"] = IDEAL_SPREAD
     second_try = {}
