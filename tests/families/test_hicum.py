@@ -25,7 +25,7 @@ BIAS = ["vb b 0 1.33", "vc c 0 2.5"]
 
 def at_bias(values, vbe, vbc):
     probes = dict.fromkeys(MODEL.equations.probes, 0.0) | {"vbei": vbe, "vbci": vbc}
-    given = values | probes | {"tamb": 300.0, "tref": 300.0}
+    given = values | probes | {"tamb": 300.0, "tref": 300.0, "i_c": 0.0}
     return evaluate_definitions(MODEL.equations.body, MODEL.equations.functions, given)
 
 

@@ -13,8 +13,8 @@ DEEPEST = 8.0  # beyond this growth, and below the lowest Vce, the collector jun
 LOWEST_VCE = 0.25  # V, inside the resistances
 KNEE_VOLTAGE = 0.1  # V; the inner Vce at which the critical current vanishes
 SOFTNESS = 0.05
-# In logarithms from the first guess. Self-heating lowers the critical current at high Vce, which would pass for an early
-# saturation of the carriers: that voltage is held close.
+# In logarithms from the first guess. Self-heating lowers the critical current at high Vce, which would pass for an
+# early saturation of the carriers: that voltage is held close.
 REACH = np.array([3.0, 3.0, 3.0, 0.2, 3.0, 3.0])
 PRIOR_WEIGHT = 0.03  # a factor of e from the first guess costs as much as this relative error at every bias
 

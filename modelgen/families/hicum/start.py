@@ -157,5 +157,6 @@ def seed(direct: DirectValues) -> Seed:
     if Needs.OUTPUT not in direct.needs:
         second_try = {"rcx": saturating_resistance(direct), "ibcis": values["ibcis"]}
     measured = carried.measured - {"cbeo", "cbco", "mbep"}
-    start = Seed(values, measured, second_try=second_try, tied={"mbep": "mbei"}, spreads=spreads)
+    rival = {"flsh": 1.0} if Needs.HEATING in direct.needs else {}
+    start = Seed(values, measured, second_try=second_try, tied={"mbep": "mbei"}, spreads=spreads, rival=rival)
     return with_assumed_storage(start, direct, "tr")
