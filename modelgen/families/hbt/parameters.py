@@ -128,7 +128,7 @@ TABLE = (
           legal=(0, 0.99)),
         P("vpte", 0, "V", "Reverse voltage at which the emitter is fully depleted; 0 is never", (0.01, 50), 1.5,
           N.CAPACITANCE),
-        P("xje", 1, "", "Share of cje inside rbi", (0.05, 1), 0.3, N.ACTIVE_S, legal=FRACTION),
+        P("xje", 1, "", "Share of cje inside rbi", (0.05, 1), 0.12, N.ACTIVE_S, legal=FRACTION),
         P("cer", 0, "F", "Capacitance of the conduction-band dip", CAPACITANCE, 1.5, N.ACTIVE_S, AREA),
         P("vcer", 0.7, "V", "Voltage at which cer sets in", (0.2, 2), 0.15, N.ACTIVE_S),
         P("ker", 20, "", "Sharpness of that onset", (3, 60), 0.5, N.ACTIVE_S),

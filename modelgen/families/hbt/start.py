@@ -105,7 +105,7 @@ def seed(direct: DirectValues) -> Seed:
             "tch": 100 * tf,
         }
         values |= {"cer": 0.2 * card["cje"], "vcer": (lowest + vbe) / 2, "cbi": 0.2 * card["cje"]}
-        values |= {"xje": 0.9, "irb": 2 * current}
+        values |= {"xje": 0.75, "irb": 2 * current}
         measured |= delays.measured
     spreads = {} if direct.material.base_recombination else {"neh": IDEAL_SPREAD}
     second_try = {} if Needs.OUTPUT in direct.needs else {"rcx": saturating_resistance(direct), "isch": card["ibci"]}

@@ -25,5 +25,7 @@ def seed(direct: DirectValues) -> Seed:
     values |= {"cjc": junction, "xcjc": card["cjc"] / junction if junction else 0.3, "ptf": 25.0 * bool(card["tf"])}
     second_try = {} if Needs.OUTPUT in direct.needs else {"rc": saturating_resistance(direct), "br": values["br"]}
     tied = {} if Needs.REVERSE in direct.needs else {"nr": "nf", "isr": "is"}
+    if Needs.ACTIVE_S in direct.needs:
+        values |= {"xtf": 5.0, "itf": 5 * direct.top_current, "vtf": 1.0}
     held = dict(direct.equal_charge)
     return Seed(values | held, carried.measured | held.keys(), frozenset(held), second_try, tied=tied)

@@ -29,7 +29,7 @@ def subcircuit(extracted: Extracted, dialect: Dialect, variation: Variation) -> 
         nodes = (anode, cathode) if polarity == "npn" else (cathode, anode)
         return DIODE.element(dialect, polarity, name, nodes, f"{extracted.name}_{card}", rows)
 
-    same = "nf nr bf br vaf var ikf ise ne isc nc rb cje vje mje fc vjc mjc tf ptf tr eg xti xtb kf af"
+    same = "nf nr bf br vaf var ikf ise ne isc nc rb cje vje mje fc vjc mjc tf xtf itf vtf ptf tr eg xti xtb kf af"
     rows = taken(is_="is", ibe="is", ibc="isr", rbm="rb", cjc="xcjc * cjc", **{name: name for name in same.split()})
     elements += [
         Element("resistor", "bx", (inner["b"], "bx"), formulas["rbx"]),

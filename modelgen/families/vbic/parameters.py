@@ -76,7 +76,7 @@ TABLE = (
         P("cjcp", 0, "F", "Substrate zero-bias capacitance", CAPACITANCE, 1, N.SUBSTRATE, ISLAND),
         P("ps", 0.7, "V", "Substrate built-in potential", POTENTIAL, 0.15, N.SUBSTRATE),
         P("ms", 0.33, "", "Substrate grading", GRADING, 0.4, N.SUBSTRATE),
-        P("fc", 0.9, "", "Share of the potential above which capacitance is linear", (0.3, 0.97), 0.15, N.ACTIVE_S,
+        P("fc", 0.9, "", "Share of the potential above which capacitance is linear", (0.3, 0.97), 0.08, N.ACTIVE_S,
           legal=(0, 0.99)),
     ),
     *group(

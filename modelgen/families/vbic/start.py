@@ -32,7 +32,7 @@ def seed(direct: DirectValues) -> Seed:
         ib, nen = card["ibei"] * math.exp(middle / card["nei"]), 1.2 * card["nei"]
         card |= {"nen": nen, "iben": 0.15 * ib * math.exp(-middle / nen)}
         if not direct.material.base_recombination:
-            nei, spreads = min(card["nei"], card["nf"]), {"nei": IDEAL_SPREAD}
+            nei, spreads = min(card["nei"], card["nf"]), {"nei": IDEAL_SPREAD, "nen": 0.025}
             card |= {"nei": nei, "ibei": 0.85 * ib * math.exp(-middle / nei)}
     if Needs.REVERSE in direct.needs:
         card |= {"ibcn": leakage(direct, "ibcn", card["ncn"], "ibci", "nci")}
