@@ -14,7 +14,7 @@ from modelgen.simulators.solution import SimulatedSweep
 
 Forced = Literal["vbe", "ib", "ie"]
 DRIVES: dict[Drive, tuple[str, Forced]] = {Drive.VBE: ("vbe", "vbe"), Drive.IB: ("ib", "ib"), Drive.IC: ("ic", "ie")}
-CURRENT_TOLERANCE = 2e-5
+CURRENT_TOLERANCE = 1e-3  # of a round that is the last; its own correction leaves about a hundredth of that
 MOST_ROUNDS = 12
 
 
@@ -81,11 +81,11 @@ def _solve_for_ic(solve: Solver, wanted: Biases, frequency: Floats | None) -> Si
     for _ in range(MOST_ROUNDS):
         with np.errstate(divide="ignore", invalid="ignore"):
             ratio = target[open_points] / solve(biases.select(open_points), None).ic
-        moving = np.isfinite(ratio) & (np.abs(ratio - 1) > CURRENT_TOLERANCE)
-        open_points = open_points[moving]
+        ratio = np.where(np.isfinite(ratio), ratio, 1.0)
+        biases.value[open_points] *= np.where(ratio > 0, np.clip(ratio, 0.25, 4.0), 4.0)
+        open_points = open_points[np.abs(ratio - 1) > CURRENT_TOLERANCE]
         if len(open_points) == 0:
             break
-        biases.value[open_points] *= np.where(ratio[moving] > 0, np.clip(ratio[moving], 0.25, 4.0), 4.0)
     result = solve(biases, frequency)
-    missed = np.flatnonzero(np.abs(result.ic - target) > 50 * CURRENT_TOLERANCE * np.abs(target))
+    missed = np.flatnonzero(np.abs(result.ic - target) > CURRENT_TOLERANCE * np.abs(target))
     return result.without(dict.fromkeys(missed.tolist(), "the collector current is out of reach"))

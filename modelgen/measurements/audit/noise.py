@@ -48,7 +48,7 @@ def drop_impossible(records: list[Record], findings: list[Finding]) -> list[Reco
 
 
 def drop_repeated(records: list[Record], findings: list[Finding]) -> list[Record]:
-    """Vendors measure noise at one Vce and print it for all. It holds from the middle Vce up, clear of the knee."""
+    """Vendors measure noise at one Vce and print it for all. It is kept at the middle and the highest one."""
     copies: dict[object, list[Record]] = {}
     for record in records:
         assert record.noise is not None
@@ -58,8 +58,10 @@ def drop_repeated(records: list[Record], findings: list[Finding]) -> list[Record
     dropped = []
     for same in copies.values():
         voltages = sorted(record.get("vce")[0] for record in same)
-        dropped += [record for record in same if record.get("vce")[0] < voltages[(len(same) - 1) // 2]]
+        dropped += [
+            record for record in same if record.get("vce")[0] not in (voltages[(len(same) - 1) // 2], voltages[-1])
+        ]
     if dropped:
-        message = "noise that repeats that of a higher Vce digit for digit, so that it was not measured at this one"
+        message = "noise that repeats that of another Vce digit for digit, so that it was not measured at this one"
         findings.append(Finding(short_list([r.source for r in dropped]), "repeated-noise", "set aside", message))
     return [record for record in records if record not in dropped]

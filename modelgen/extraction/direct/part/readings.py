@@ -37,10 +37,15 @@ class Readings:
             low[:, :3] = True
             return np.nanmedian(np.where(low, values, np.nan), axis=1)
 
+        loss = median(inverse_gain.real, 0.02)
+        if len(omega) > 1:  # where the band starts above the corner of the gain, a term in omega squared must go
+            square = (omega[:4] / omega[0]) ** 2
+            extrapolated = np.polyfit(square, inverse_gain.real[:, :4].T, 1)[1]
+            loss = np.where((np.abs(inverse_gain[:, 0]) > 0.015) & (square[-1] > 2), extrapolated, loss)
         return Readings(
             sweep.ic,
             sweep.vce,
-            1 / np.maximum(median(inverse_gain.real, 0.02), 1 / HIGHEST_GAIN),
+            1 / np.maximum(loss, 1 / HIGHEST_GAIN),
             np.abs(median(inverse_gain.imag / omega, 0.1)),
             np.abs(median((1 / y[..., 1, 0]).real, 0.02)),
             np.abs(median(-y[..., 0, 1].imag / omega, 0.03)),
