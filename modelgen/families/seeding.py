@@ -44,7 +44,6 @@ class Seed:
     assumed: Mapping[str, str] = field(default_factory=dict)  # those that no data shows, each with what it would need
     tied: Mapping[str, str] = field(default_factory=dict)  # those that stay equal to another, unless the user sets them
     spreads: Mapping[str, float] = field(default_factory=dict)  # of the priors, where they differ from the table's
-    rival: Mapping[str, float] = field(default_factory=dict)  # switches of another form, taken if it fits better
 
 
 def renamed(direct: DirectValues, names: dict[str, str], same: str) -> Seed:

@@ -28,7 +28,6 @@ from modelgen.measurements.dataset import Kind
 NEARLY_EXACT = 0.03  # a cost that means errors of about a tenth of a percent
 POOR_DC = 4.0  # the cost of a model that is no better than usual in all four DC groups
 LAWS = (Needs.TEMPERATURE, Needs.HEATED_OUTPUT)
-CLEARLY_BETTER = 0.75  # in cost; the few more steps that a rival form gets gain less than this by themselves
 TOLERATED_LOSS = 1.15  # in cost, from switching effects off
 
 
@@ -49,9 +48,7 @@ def fit_model(plan: Plan, name: str) -> ModelValues:
         fit = _settled_in_dc(starts, direct_current[first], size_free, POOR_DC * (Needs.OUTPUT in plan.needs))
     if len(everything) > 1:
         fit.refine(everything[first : first + 1], 12, lambda row: row.name in size_free)
-    cost = fit.refine(everything, 9)[1].cost
-    if start.rival:
-        fit = _or_its_rival(fit, cost, start.rival, everything)
+    fit.refine(everything, 9)
     balanced = rebalanced(everything, everything, fit.squares)
     variables, optimum = fit.refine(balanced, 16)
     constraints = request.constraints.get(name, {})
@@ -73,16 +70,6 @@ def fit_model(plan: Plan, name: str) -> ModelValues:
     parameters |= {key: Value(parameters[key].value, Origin.ASSUMED, note=note) for key, note in start.assumed.items()}
     max_power = max_power and float(f"{max_power / request.datasets[0].copies:.3g}")
     return ModelValues(parameters, max_power, strong_correlations(variables, optimum))
-
-
-def _or_its_rival(fit: JointFit, cost: float, switches: dict[str, float], seen: list[Structure]) -> JointFit:
-    """Go on with the model's other form if that soon fits clearly better."""
-    rival = copy.copy(fit)
-    rival.values = fit.values | switches
-    with suppress(ExtractionError):
-        if rival.refine(seen, 3)[1].cost < CLEARLY_BETTER * cost:
-            return rival
-    return fit
 
 
 def _settled_in_dc(starts: list[JointFit], structure: Structure, names: set[str], poor: float) -> JointFit:

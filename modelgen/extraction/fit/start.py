@@ -25,7 +25,6 @@ class Start:
     measured: Set[str]  # the parameters that direct steps gave
     kept: set[str]  # those that stay as they are
     assumed: dict[str, str]  # of those, the ones that no data shows, with what they would need
-    rival: dict[str, float]  # the seed's, unless the user has set it
 
 
 def start_fit(plan: Plan, family: Family) -> Start:
@@ -80,8 +79,7 @@ def start_fit(plan: Plan, family: Family) -> Start:
     if other := {name: value / factors[name] for name, value in seed.second_try.items() if name not in constraints}:
         more = [table[name] for name in other if table[name] not in free]
         starts.append(JointFit(model, plan.tnom, values | other, prior | other, free + more, tied))
-    rival = {name: value for name, value in seed.rival.items() if name not in constraints}
-    return Start(starts, measured, kept, assumed, rival)
+    return Start(starts, measured, kept, assumed)
 
 
 def _spread(row: Parameter, seed: Seed, needs: Set[Needs]) -> float:

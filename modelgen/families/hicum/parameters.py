@@ -25,7 +25,7 @@ from modelgen.formulas.ranges import CAPACITANCE, ENERGY, FRACTION, GRADING, POT
 
 CHARGE = (1e-19, 1e-7)
 TIME = (1e-15, 1e-6)
-SHARE = (1e-3, 1.25)  # beyond it the transit time turns negative at some Vbc, and ngspice finds no solution
+SHARE = (1e-3, 1.1)  # beyond it a cold transistor's transit time can turn negative, and ngspice finds no solution
 WEIGHT = (1e-3, 1e3)
 PEAK = (1.05, 20)
 PUNCH_THROUGH = (0.7, 99)  # from 100 V the simulators change to another law
@@ -64,7 +64,8 @@ TABLE = (
         P("ibcis", 1e-18, "A", "Inner base-collector saturation current", SATURATION, 3, N.REVERSE, AREA),
         P("mbci", 1, "", "Ideality of ibcis", IDEAL, 0.05, N.REVERSE),
         P("ibcxs", 0, "A", "Outer base-collector saturation current", SATURATION, 3, N.REVERSE, MESA),
-        P("mbcx", 1, "", "Ideality of ibcxs", (0.95, 4), 0.2, N.REVERSE),
+        # Its temperature law ignores the ideality, so a high one would leak far too much when hot.
+        P("mbcx", 1, "", "Ideality of ibcxs", (0.95, 2.2), 0.2, N.REVERSE),
         P("itss", 0, "A", "Saturation current of the substrate transistor", SATURATION, 3, N.REVERSE, MESA),
         P("msf", 1, "", "Ideality of itss", IDEAL, 0.05, N.REVERSE),
         P("iscs", 0, "A", "Saturation current of the substrate junction", SATURATION, 3, N.SUBSTRATE, ISLAND),
@@ -148,7 +149,8 @@ TABLE = (
     *group(
         "Temperature",
         P("rth", 0, "K/W", "Thermal resistance at tnom", (0.1, 1e6), 1, N.HEATING, HEAT),
-        P("flsh", 2, "", "What heats: 1 is the inner transistor alone, 2 the resistors too", (1, 2), 1, N.RECIPE,
+        # 2 fits better, but ngspice then finds no operating point for a chain of logic gates.
+        P("flsh", 1, "", "What heats: 1 is the inner transistor alone, 2 the resistors too", (1, 2), 1, N.RECIPE,
           legal=(1, 2)),
         P("cth", 1e-9, "J/K", "Thermal capacitance", (1e-12, 1), 1, N.PULSE, ISLAND),
         P("zetarth", 0, "", "Temperature exponent of rth", (0, 2.5), 0.3, N.HEATING),

@@ -19,6 +19,7 @@ from modelgen.families.seeding import (
 )
 from modelgen.formulas.numeric import NUMBERS, with_functions
 from modelgen.formulas.parameter import Needs
+from modelgen.formulas.statistics import NON_IDEAL
 from modelgen.physics import ROOM_TEMPERATURE
 
 Values = Mapping[str, float]
@@ -126,9 +127,15 @@ def _avalanche(direct: DirectValues, found: Values) -> Values:
 def _temperature(direct: DirectValues, found: Values) -> Values:
     """HICUM's laws, unlike the direct card's, are not divided by the ideality, and rth's is of the junction."""
     card, material = direct.values, direct.material
-    values = {"zetact": card["xis"] / card["nf"], "zetabet": card["xii"] / card["nei"], "vgc": card["eanc"]}
+    values = {
+        "zetact": card["xis"] / card["nf"],
+        "zetabet": card["xii"] / card["nei"],
+        "vgc": card["eanc"] / card["nci"],
+    }
     values |= {"zetarth": material.conductivity_exponent / 2, "alt0": material.transit_exponent / ROOM_TEMPERATURE}
     values |= {"dvgbe": GRADING if material.gap_range else 0.0, "zetaci": 0.5, "alvs": 1e-3}
+    if found["mbcx"] > NON_IDEAL:  # the least growth with temperature that the model allows this diode
+        values |= {"zetacx": MODEL.parameters["zetacx"].fit[1]}
     if Needs.TEMPERATURE in direct.needs:
         # dvgbe sets the law of hf0, and times zetavgbe that of hjei. Started apart, neither drags the other along.
         values |= {"zetavgbe": 0.0}
@@ -157,6 +164,5 @@ def seed(direct: DirectValues) -> Seed:
     if Needs.OUTPUT not in direct.needs:
         second_try = {"rcx": saturating_resistance(direct), "ibcis": values["ibcis"]}
     measured = carried.measured - {"cbeo", "cbco", "mbep"}
-    rival = {"flsh": 1.0} if Needs.HEATING in direct.needs else {}
-    start = Seed(values, measured, second_try=second_try, tied={"mbep": "mbei"}, spreads=spreads, rival=rival)
+    start = Seed(values, measured, second_try=second_try, tied={"mbep": "mbei"}, spreads=spreads)
     return with_assumed_storage(start, direct, "tr")

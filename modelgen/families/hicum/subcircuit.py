@@ -136,8 +136,8 @@ def patches(extracted: Extracted, variation: Variation) -> list[Subcircuit]:
     c, b, e, s, _ = transistor.nodes
     known = ("rth", "cth", "rcx", "re", "zetarth", "zetarcx", "zetare")
     ratio = f"(max(temper+273.15+dtemp+v(tj),100)/{extracted.tnom:.9g})"
-    resistance = f"(rcx_one*pow({ratio},zetarcx_one)+re_one*pow({ratio},zetare_one))/parallel"
-    inner = f"i(Vc)*(v({c},{e})-i(Vc)*{resistance})"
+    drop = f"(i(Vc)*rcx_one*pow({ratio},zetarcx_one)+(i(Vc)+i(Vb))*re_one*pow({ratio},zetare_one))/parallel"
+    inner = f"i(Vc)*(v({c},{e})-{drop})"
     power = f"(i(Vc)*v({c},{e})+i(Vb)*v({b},{e}))" if extracted.values["flsh"] > 1.5 else inner
     lines = (
         *whole.lines,
