@@ -14,16 +14,27 @@ from modelgen.recipe.values import AnyCase, AnyNumberOf, BadValue, Celsius, Coun
 
 class ReadingKeys(Table):
     exclude: AnyNumberOf[str] = ()
+    """Patterns of files or subfolders to leave out, in any letter case."""
     bias_pattern: str | None = None
+    """Bias from file names, as in `"*_{vce}V_{ic:mA}mA"`. The fields are vbe, vce, vcb, ib and ic."""
     bias_table: PathText | None = None
+    """A text table or workbook with a `file` column and bias columns."""
     columns: dict[str, str] = {}
+    """What the columns hold, by heading or position."""
     conditions: dict[str, str] = {}
+    """By file, folder, pattern or `"FILE:SHEET"`: `"Vce = 1.5 V, T = 85 C"`. A column's bias prevails."""
     sheet: AnyNumberOf[str] = ()
+    """The name or pattern of the workbook sheets to read, or a list of them."""
     block: AnyNumberOf[Count | str] = ()
+    """The number or label of the device to read where a file has several, or a list of them."""
     min_temperature: Celsius | None = None
+    """Measurements below it are set aside."""
     polarity: AnyCase[Polarity] | None = None
+    """As at the top level, for this structure."""
     encoding: str | None = None
+    """The code page of files without a byte-order mark, such as `"cp1251"`."""
     decimal: Literal[".", ","] | None = None
+    """`"."` or `","`, where a table does not show which it uses."""
 
     @field_validator("encoding")
     @classmethod

@@ -1,4 +1,7 @@
-"""The keys of a recipe. Temperatures are in Celsius, as in the file; everything else is SI."""
+"""The keys of a recipe. Temperatures are in Celsius, as in the file; everything else is SI.
+
+The text below each key goes into docs/recipe-keys.md.
+"""
 
 import os
 from pathlib import Path
@@ -55,13 +58,21 @@ class Range(Table):
     """Where the models are fitted, verified and declared valid. For a pnp the voltages are magnitudes."""
 
     vbe: Span[NotNegative] | None = None
+    """[low, high] in volts, at the measured temperature nearest 27 °C; it follows the turn-on voltage from there."""
     vce: Span[Number] | None = None
+    """[low, high] in volts."""
     ic: Span[NotNegative] | None = None
+    """[low, high] in amperes, of a whole structure. It narrows `vbe`, or replaces it where Vbe was not measured."""
     temperatures: OneOrMore[Celsius] | None = None
+    """Further ones to check the models at. Beyond the measured span they are declared extrapolated."""
     max_power: Positive | None = None
+    """The macro-model's limit in watts, since it has no self-heating."""
     nx: Span[Count] | None = None
+    """[low, high] for a scalable model; by default as measured."""
     le: Span[Length] | None = None
+    """Likewise."""
     we: Span[Length] | None = None
+    """Likewise."""
 
     @property
     def kelvins(self) -> tuple[float, ...] | None:
@@ -85,19 +96,33 @@ class Structure(ReadingKeys):
     """One measured test structure."""
 
     name: str | None = None
+    """Its label in reports; by default the folder's name."""
     data: OneOrMore[PathText] = (".",)
+    """A folder or file, or a list of them; by default the recipe's folder."""
     nx: Count | None = None
+    """Emitter fingers."""
     le: Length | None = None
+    """Each finger's length."""
     we: Length | None = None
+    """Each finger's width."""
     copies: Count = 1
+    """Transistors in parallel."""
     temperature: Celsius | None = None
+    """Replaces what the files say. If they differ, or only some name one, it serves those that state none."""
     probe_resistance: Probes | Literal["short"] | None = None
+    """`{ base = 2.1, collector = 1.9, emitter = 0.1 }` in ohms, or `"short"` for the measured DC short."""
     deembedding: AnyCase[Method] = "auto"
+    """`"auto"`, `"none"`, `"open"`, `"open-short"`, `"pad-open-short"` or `"line"`."""
     dummies: Dummies = Dummies()
+    """Files by role: `open`, `short`, `pad`, `line`. If any is named, only those named are used."""
     line_length: Length | None = None
+    """The measured line, for `"line"`."""
     access_length: Annotated[OneOrMore[Length], Field(max_length=2)] | None = None
+    """The access lines: one length, or [base, collector]."""
     table_frequency: Annotated[Number, Field(ge=1e5)] | None = None
+    """The frequency from which tables of fT and fmax were extrapolated; by default a tenth of their peak."""
     second_die: Annotated[bool, Strict()] | None = None
+    """`true`: another die of a listed structure, whose drift with temperature alone counts. `false`: never."""
 
     @model_validator(mode="after")
     def _both_lengths(self) -> Self:
@@ -181,16 +206,27 @@ class Layout(Table):
     """The process and layout figures of Grossman and Choma's equations 23 to 27."""
 
     base_sheet: Positive | None = None
+    """Ω per square; gives `rbi`."""
     collector_sheet: Positive | None = None
+    """Ω per square; gives `rcx`, with the collector's contact and spacing."""
     emitter_contact_conductance: Positive | None = None
+    """S/m²; gives `re`."""
     base_contact_conductance: Positive | None = None
+    """S/m²; gives `rbx`, with the base's sheet, contact width and spacing."""
     collector_contact_conductance: Positive | None = None
+    """S/m²."""
     base_contact_width: Length | None = None
+    """m."""
     base_spacing: Length | None = None
+    """m."""
     collector_contact_width: Length | None = None
+    """m."""
     collector_spacing: Length | None = None
+    """m."""
     base_contacts: Sides | None = None
+    """Beside each finger: 1, or by default 2."""
     collector_contacts: Sides | None = None
+    """Beside the base mesa: 1, or by default 2."""
 
     @property
     def given(self) -> dict[str, float]:
@@ -201,25 +237,35 @@ class Datasheet(Table):
     """One bias point of a part whose measurements hold no Vbe. For a pnp, magnitudes."""
 
     vbe: Annotated[Number, Field(ge=0.2, le=3.5)]
+    """V."""
     ic: Annotated[Positive, Field(le=100)]
+    """A."""
     vce: Positive | None = None
+    """V; may be left out."""
 
 
 class Flicker(Table):
     """The base current's noise kf * Ib^af / f, for one transistor of the first structure's size."""
 
     kf: Annotated[NotNegative, Field(le=1)]
+    """The coefficient."""
     af: Annotated[Number, Field(ge=0.5, le=3)]
+    """The exponent of Ib."""
     credit: str = ""
+    """Their source, for the headers."""
 
 
 class Specified(Table):
     """Figures from a process specification, for one transistor of the first structure."""
 
     bvcbo: Annotated[Number, Field(ge=1, le=2000)] | None = None
+    """Base-collector breakdown, V."""
     bvebo: Annotated[Number, Field(ge=0.5, le=100)] | None = None
+    """Base-emitter breakdown, V."""
     rth: Annotated[Number, Field(ge=0.1, le=1e6)] | None = None
+    """Thermal resistance, K/W."""
     thermal_time: Annotated[Number, Field(ge=1e-11, le=1)] | None = None
+    """Rth · Cth in seconds, at every size."""
 
     @property
     def given(self) -> dict[str, float]:
@@ -227,32 +273,52 @@ class Specified(Table):
 
 
 class Statistics(Table):
+    """The process spread, from which corners and Monte Carlo sections are made."""
+
     dies: PathText | None = None
+    """The table that `modelgen batch` wrote, relative to the recipe."""
     sigmas: Positive = 3.0
+    """The corners' distance from typical, in standard deviations; by default 3."""
     process: dict[str, NotNegative] = {}
+    """By quantity, its relative sigma from die to die."""
     mismatch: dict[str, NotNegative] = {}
+    """By quantity, the relative sigma of one default instance about its die's mean."""
 
 
 class Recipe(Table):
-    format_version: Literal[1, 2] = 2  # 2 only adds keys, so 1 is read as it stands
+    format_version: Literal[1, 2] = 2
+    """2. Version 1 has fewer keys, and is read as it stands."""
     name: str | None = None
+    """The models' name: a letter, then letters, digits or underscores, 48 at most."""
     models: OneOrMore[AnyCase[ModelName]] | None = None
+    """The models to build; by default the usual three."""
     material: AnyCase[Literal["si", "sige", "gaas", "inp"]] | None = None
+    """`"si"`, `"sige"`, `"gaas"` or `"inp"`, which chooses the priors; otherwise inferred."""
     polarity: AnyCase[Polarity] | None = None
+    """`"npn"` or `"pnp"`; needed only for a pnp whose voltages were saved as magnitudes."""
     remark: str = ""
+    """Text about the model, for the headers."""
     credit: str = ""
+    """Whose measurements it comes from."""
     simulated: Annotated[bool, Strict()] = False
+    """`true` labels the data as simulated."""
     data_root: PathText | None = None
+    """The folder from which `data` counts, relative to the recipe. If it is set, `MODELGEN_DATA` overrides it."""
     temperature_laws: PathText | None = None
+    """A sibling's `parameters.json` or build folder, relative to the recipe, whose temperature laws are borrowed."""
     package: Annotated[bool, Strict()] | None = None
+    """`true` or `false` decides on a package around the die; otherwise the data does."""
     datasheet: Datasheet | None = None
     flicker: Flicker | None = None
     range: Range = Range()
     structure: OneOrMore[Structure] = (Structure(),)
     weights: Annotated[dict[str, NotNegative], AfterValidator(_figures)] = {}
+    """A table by figure: a factor on its part in the fit."""
     parameters: Parameters = {}
+    """A table for each model: a fixed value, `{ min = 1, max = 2 }` or `"fit"`, by parameter."""
     specified: Specified = Specified()
     limits: Limits = Limits({})
+    """A table by figure: the largest RMS error that passes. `[limits.MODEL]` overrides it for one model."""
     layout: Layout = Layout()
     statistics: Statistics | None = None
 
