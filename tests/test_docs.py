@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 from shared_data import DATA, ROOT
 
+from modelgen.cli import build, example, parser
 from modelgen.recipe.loading import parse_recipe
 
 PAGES = [ROOT / "README.md", ROOT / "models/README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -28,6 +29,8 @@ def test_commands_run(page, example_folder, example_build, tmp_path):
     shutil.copytree(example_build[1], tmp_path / "out")
     if "ihp_sg13g2" in str(blocks(page, "sh", "python")) and not (DATA / "ihp_sg13g2").is_dir():
         pytest.skip(f"the public measurements are not at {DATA}")
+    if "ngspice -b" in str(blocks(page, "sh")) and not shutil.which("ngspice"):
+        pytest.skip("the ngspice program is not installed")
     (tmp_path / "data").symlink_to(DATA)
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     environment = os.environ | {"PATH": path}
@@ -35,6 +38,22 @@ def test_commands_run(page, example_folder, example_build, tmp_path):
         command = ["bash", "-euo", "pipefail", "-c", code] if language == "sh" else [sys.executable, "-c", code]
         run = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
         assert run.returncode == 0, f"{code}\n{run.stdout[-2000:]}\n{run.stderr[-2000:]}"
+    if page.name == "tutorial.md":
+        the_amplifier_is_as_described(page.read_text(), run.stdout)
+
+
+def the_amplifier_is_as_described(text, printed):
+    volts, decibels = re.search(r"collector sits at ([\d.]+) V.* 1 GHz is ([\d.]+) dB", text).groups()
+    found = dict(re.findall(r"^(v\(c\)|gain) += +(\S+)", printed, re.MULTILINE))
+    assert float(found["v(c)"]) == pytest.approx(float(volts), abs=0.1)
+    assert float(found["gain"]) == pytest.approx(float(decibels), abs=0.3)
+
+
+def test_the_tutorial_builds_as_the_fixtures_do():
+    """Its other commands run above, on what the fixtures made."""
+    commands = [parser().parse_args(code.split()[1:]) for _, code in blocks(ROOT / "docs/tutorial.md", "bash")]
+    assert [command.run for command in commands] == [example.run, build.run]
+    assert (commands[1].input, commands[1].out) == (commands[0].folder / "recipe.toml", Path("out"))
 
 
 def test_recipes_load():
@@ -55,3 +74,8 @@ def test_links_lead_somewhere(page):
 def test_the_parameter_tables_are_current():
     generator = runpy.run_path(str(ROOT / "docs/generate_tables.py"))
     assert generator["PAGE"].read_text() == generator["page"]()
+
+
+def test_the_reference_pages_are_current():
+    for path, page in runpy.run_path(str(ROOT / "docs/generate_reference.py"))["PAGES"].items():
+        assert path.read_text(encoding="utf-8") == page(), "run python docs/generate_reference.py"
