@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from modelgen.emit.behavioural import CHARGE_SCALE, SYNTAX, behaviour
 from modelgen.emit.header import header_lines
-from modelgen.emit.package import in_package
+from modelgen.emit.package import first_iteration, in_package
 from modelgen.emit.rendering import bullets, render
 from modelgen.families.registry import FAMILIES
 from modelgen.formulas.expressions import Expression, number
@@ -34,7 +34,8 @@ def subcircuits(parameters: ParameterSet, variations: Mapping[str, Variation] | 
         family, extracted = FAMILIES[model], parameters.extracted(model)
         variation = (variations or {}).get(model, NOMINAL)
         own = family.subcircuit(extracted, Dialect.NGSPICE, variation)
-        subcircuit, *package = in_package(own, extracted.values, Dialect.NGSPICE)
+        start = first_iteration(extracted.sign * sum(extracted.bias_range.vbe) / 2)
+        subcircuit, *package = in_package(own, extracted.values, Dialect.NGSPICE, start)
         if family.module and not osdi:
             sources = behaviour(extracted, family.module, variation)
             context = {"subcircuit": subcircuit, "behaviour": sources, "charge_scale": CHARGE_SCALE, "value": value}
@@ -45,7 +46,7 @@ def subcircuits(parameters: ParameterSet, variations: Mapping[str, Variation] | 
         detours = {detour.target for detour in own.detours.values()}  # those are called from within the die
         for patch in family.patches(extracted, variation):
             values = {} if f"{patch.name}_t" in detours else extracted.values
-            patches += [_text(part, patch=True) for part in in_package(patch, values, Dialect.NGSPICE)]
+            patches += [_text(part, patch=True) for part in in_package(patch, values, Dialect.NGSPICE, start)]
     return "\n".join([*parts, *[PATCHES] * bool(patches), *patches])
 
 

@@ -4,21 +4,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from modelgen.formulas import package
-from modelgen.formulas.equations import THERMAL
-from modelgen.formulas.expressions import Expression
+from modelgen.formulas.expressions import Expression, number
 from modelgen.formulas.netlist import PARALLEL, Dialect, Element, Subcircuit
 from modelgen.stored.parameter_set import ParameterSet
 
 DIE = "_die"
 LEAK = 1e12  # ohm; it only keeps pin s from floating
-# A part is biased by current. If that source starts far off, as a behavioural one does, the power of one iterate takes
-# the thermal node of a built-in device to NaN, from which ngspice does not recover. Release 39 limits the node itself.
-THERMAL_GUARD = (
-    "* Keeps the iterates of the temperature rise between -1 and 400 K, after ngspice 39.",
-    ".if (1a<0.5)",
-    "Bguard 0 dt I=1e6*(uramp(-1-v(dt))-uramp(v(dt)-400))",
-    ".endif",
-)
 
 
 def network(values: Mapping[str, float]) -> tuple[list[Element], tuple[str, ...]]:
@@ -37,21 +28,35 @@ def network(values: Mapping[str, float]) -> tuple[list[Element], tuple[str, ...]
     return elements, (node["c"], node["b"], node["e"], node["e"])
 
 
-def in_package(die: Subcircuit, values: Mapping[str, float], dialect: Dialect) -> list[Subcircuit]:
+def first_iteration(vbe: float) -> tuple[str, ...]:
+    """Return ngspice's lines that hold the base at `vbe` in the first iteration of a cold start, and then let go.
+
+    A part is biased by current. A behavioural source of it can be amperes off in that iteration, in which every node
+    is still at zero, and a self-heated transistor does not recover from that.
+    """
+    return (
+        "* Holds the base in the first iteration of a cold start. It changes no solution.",
+        "Vbegun begun 0 1",
+        f"Bbegin b e I=v(begun)>1e-9 ? 0 : 1e3*(v(b,e)-({number(round(vbe, 3))}))",
+    )
+
+
+def in_package(
+    die: Subcircuit, values: Mapping[str, float], dialect: Dialect, lines: tuple[str, ...] = ()
+) -> list[Subcircuit]:
     """Return the die under another name, and the package around it under the die's; or a bare die as it is."""
     elements, nodes = network(values)
     if not elements:
         return [die]
-    heats_itself = any(element.kind == "transistor" and THERMAL in element.nodes for element in die.elements)
-    if dialect is Dialect.NGSPICE and heats_itself and not die.optional_thermal_node:
-        die = replace(die, lines=(*die.lines, *THERMAL_GUARD))
     passed: dict[str, Expression] = {name: name for name in die.parameters}
     if dialect is not Dialect.NGSPICE:  # on an instance, m might multiply once more
         passed = {name: PARALLEL if name == "mult" else name for name in passed if name != "m"}
     call = Element("subcircuit", "die", (*nodes, *die.pins[4:]), settings=passed, target=die.name + DIE)
     count = tuple(entry for entry in die.derived if entry.name == PARALLEL)
     title = f"{die.name}: the package around {die.name}{DIE}"
-    outer = Subcircuit(die.name, title, die.pins, die.parameters, (*elements, call), count, optional_thermal_node=True)
+    outer = Subcircuit(
+        die.name, title, die.pins, die.parameters, (*elements, call), count, lines, optional_thermal_node=True
+    )
     return [replace(die, name=die.name + DIE, title=f"{die.title}, the die alone"), outer]
 
 
