@@ -32,7 +32,7 @@ class Family:
     patches: Callable[[Extracted, Variation], list[Subcircuit]] = lambda extracted, variation: []
     module: ModuleForm | None = None  # set if it is written as Verilog-A, for want of a built-in device
     thermal_resistance: str = "rth"  # a formula of the parameters, `tref`, `tamb` and the device's own `tdev`
-    unheated_resistance: str = "0"  # the same for the resistance in which Ic dissipates without heating the device
+    heating_power: str = "power"  # the same for what heats it, which may also use `power`, `ic` and `vce` at the pins
     twin: Twin | None = None
     specified: Mapping[str, str] = field(
         default_factory=dict

@@ -12,7 +12,8 @@ FAMILY = Family(
     limitations,
     patches,
     thermal_resistance="rth * (tdev / tref) ** zetarth",
-    unheated_resistance="0 if flsh > 1.5 else rcx * (tdev / tref) ** zetarcx + re * (tdev / tref) ** zetare",
+    heating_power="power if flsh > 1.5 else "
+    "ic * (vce - ic * (rcx * (tdev / tref) ** zetarcx + re * (tdev / tref) ** zetare))",
     specified={"rth": "rth", "thermal_time": "cth"},
     # Tuned on four of the public devices.
     # DC outweighs the active S-parameters, whose gain the analyser's drive can raise by several percent.

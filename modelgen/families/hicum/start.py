@@ -32,7 +32,15 @@ GRADING = -0.03  # eV; dvgbe of an alloy base
 ONE_AMBIENT = {"dvgbe": 0.015, "alt0": 4e-4}  # spreads; the model's errors at high current must not pass for laws
 # Of zetare. A polysilicon emitter's resistance falls with current, which HICUM can show only as a fall with heat.
 INTERFACE_SPREAD = 1.6
+STEEP = 0.55  # a grading beyond that of an abrupt junction
+LOW_GAIN = 200.0  # ngspice's AC lacks the slope of rbi, which costs 0.4 % in S at a gain of 600 and 5 % at 30
 _LAWS = with_functions(NUMBERS, FUNCTIONS)
+
+
+def _gain(direct: DirectValues) -> float:
+    """Return the ratio of the ideal currents at the top of the range."""
+    card, top = direct.values, direct.bias_range.vbe[1] / direct.vt
+    return card["is"] / card["ibei"] * math.exp(top / card["nf"] - top / card["nei"])
 
 
 def _capacitances(direct: DirectValues, found: Values) -> Values:
@@ -105,15 +113,13 @@ def _transit_time(direct: DirectValues, found: Values) -> Values:
 
 def _critical_current(direct: DirectValues, found: Values) -> Values:
     """Without a measured roll-off, take the valid range to end near peak fT, a little below the critical current."""
-    card, top = direct.values, direct.bias_range.vbe[1] / direct.vt
     assumed = {"saturated": 1.5 * direct.top_current, "saturating": 0.6, "doubling": 5.0, "storage": 10 * found["t0"]}
     fall = {**assumed, "softness": 0.1, **direct.roll_off}
     values = {"vlim": fall["saturating"], "rci0": fall["saturating"] / fall["saturated"], "vpt": fall["doubling"]}
     values |= {"thcs": fall["storage"], "ahc": fall["softness"]}
     if direct.roll_off:
         values |= {"vcbar": 0.005, "acbar": 0.1}
-    gain = card["is"] / card["ibei"] * math.exp(top / card["nf"] - top / card["nei"])
-    return values | {"tbhrec": 0.2 * gain * fall["storage"]}
+    return values | {"tbhrec": 0.2 * _gain(direct) * fall["storage"]}
 
 
 def _avalanche(direct: DirectValues, found: Values) -> Values:
@@ -142,6 +148,20 @@ def _temperature(direct: DirectValues, found: Values) -> Values:
     return values
 
 
+def _held(direct: DirectValues, found: Values) -> dict[str, tuple[float, str]]:
+    """Return the values that a fit would move to the card's harm, each with the reason."""
+    held = {}
+    if direct.material.base_recombination and Needs.ACTIVE_S in direct.needs:
+        # A fit would weight the collector's delay, which grows with Vcb, and the output conductance turn negative.
+        held["hf0"] = (found["hf0"] / 100, "a base doped this heavily shows no high injection")
+    if _gain(direct) < LOW_GAIN:
+        held["fdqr0"] = (100.0, "at this gain, ngspice's S-parameters would be wrong if rbi were modulated")
+    if direct.values["mc"] > STEEP and Needs.CAPACITANCE in direct.needs:
+        reason = "near punch-through of so steep a junction, simulators differ on its capacitance"
+        held |= {name: (found[name], reason) for name in ("vptci", "vptcx")}
+    return held
+
+
 def seed(direct: DirectValues) -> Seed:
     names = {"cjei0": "cje", "vdei": "pe", "zei": "me", "cjep0": "cje", "vdep": "pe", "zep": "me", "cbepar": "cbeo"}
     names |= {"cjci0": "cjc", "vdci": "pc", "zci": "mc", "cjcx0": "cjep", "vdcx": "pc", "zcx": "mc", "cbcpar": "cbco"}
@@ -164,5 +184,8 @@ def seed(direct: DirectValues) -> Seed:
     if Needs.OUTPUT not in direct.needs:
         second_try = {"rcx": saturating_resistance(direct), "ibcis": values["ibcis"]}
     measured = carried.measured - {"cbeo", "cbco", "mbep"}
-    start = Seed(values, measured, second_try=second_try, tied={"mbep": "mbei"}, spreads=spreads)
+    held = _held(direct, values)
+    values |= {name: value for name, (value, _) in held.items()}
+    assumed = {name: reason for name, (_, reason) in held.items()}
+    start = Seed(values, measured, second_try=second_try, assumed=assumed, tied={"mbep": "mbei"}, spreads=spreads)
     return with_assumed_storage(start, direct, "tr")

@@ -55,7 +55,7 @@ def run_quality_checks(
     dc_only
         Skip what needs capacitances, even if the model has some.
     expected_rise
-        The temperature rise at a power and an ambient. Without it, Rth is read from the card or the thermal node.
+        The temperature rise at a power, an ambient and a bias. Without it, Rth is read from the card or its node.
     corner_library
         A file whose every section holds the subcircuit.
     thorough

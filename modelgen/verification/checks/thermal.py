@@ -7,22 +7,23 @@ from modelgen.families.family import Family
 from modelgen.formulas.expressions import evaluate, parse
 from modelgen.formulas.numeric import NUMBERS
 from modelgen.simulators.jobs import Job
-from modelgen.verification.checks.biased_device import BiasedDevice, UnsolvedError, Verdict, solved
+from modelgen.verification.checks.biased_device import BiasedDevice, OperatingPoint, UnsolvedError, Verdict, solved
 from modelgen.verification.checks.instances import agreement
 
-ExpectedRise = Callable[[float, float, float], float]  # kelvin, from the power (W), the ambient (K) and Ic (A)
+ExpectedRise = Callable[[float, float, OperatingPoint], float]  # K, from the power (W), the ambient (K) and the bias
 TOLERANCE = 0.02  # leaves room for resistors that lie outside the heated region
 NO_NODE: Verdict = (None, "the subcircuit shows no temperature rise")
 
 
 def steady_rise(
-    family: Family, values: Mapping[str, float], tnom: float, power: float, ambient: float, ic: float
+    family: Family, values: Mapping[str, float], tnom: float, power: float, ambient: float, point: OperatingPoint
 ) -> float:
     """Return the rise that a constant power gives, by a family's formula for its thermal resistance."""
     rise = 0.0
     for _ in range(50):
         scope = {**values, "tref": tnom, "tamb": ambient, "tdev": ambient + rise}
-        heating = power - ic**2 * evaluate(parse(family.unheated_resistance), scope, NUMBERS)
+        scope |= {"power": power, "ic": point.ic, "vce": point.vce}
+        heating = evaluate(parse(family.heating_power), scope, NUMBERS)
         rise = heating * evaluate(parse(family.thermal_resistance), scope, NUMBERS)
     return rise
 
@@ -30,11 +31,11 @@ def steady_rise(
 def temperature_rise(dut: BiasedDevice, expected_rise: ExpectedRise | None) -> Verdict:
     bench, nominal = dut.bench, dut.nominal
     if bench.rise_node is None:
-        if expected_rise is not None and expected_rise(nominal.power, dut.temperature, nominal.ic) > 0:
+        if expected_rise is not None and expected_rise(nominal.power, dut.temperature, nominal) > 0:
             return False, "self-heating is expected, but no node carries a temperature rise"
         return NO_NODE
     if expected_rise is not None:
-        expected, origin = expected_rise(nominal.power, dut.temperature, nominal.ic), "the model's Rth"
+        expected, origin = expected_rise(nominal.power, dut.temperature, nominal), "the model's Rth"
     elif bench.card_rth is not None:
         expected, origin = nominal.power * bench.card_rth, "the card's rth"
     else:
