@@ -10,6 +10,7 @@ from modelgen.extraction.fit.optimizer import Optimum, minimise
 from modelgen.extraction.fit.problem import Problem, Structure
 from modelgen.extraction.fit.variables import Variables
 from modelgen.formulas.parameter import Effect, Model, Needs, Parameter
+from modelgen.physics import Floats
 
 DC_NEEDS = {Needs.DC, Needs.OUTPUT, Needs.AVALANCHE, Needs.HEATING, Needs.REVERSE}
 DC_NEEDS |= {Needs.WARMING, Needs.TEMPERATURE, Needs.HEATED_OUTPUT}
@@ -72,17 +73,19 @@ class JointFit:
         cost = optimum.cost
         matrix = optimum.information * min(cost / CLEAN, 1.0) + np.diag(precision)
 
-        def doubt(effect: Effect) -> float:
+        def doubt(effect: Effect, covariance: Floats) -> float:
             # Its shape is held: a size that trades against its own exponent is uncertain, yet far from absent.
-            others = kept & ~np.isin(variables.names, effect.shape)
-            k = index[effect.switch]
-            variance = np.linalg.solve(matrix[np.ix_(others, others)], np.eye(len(kept))[others, k])[others[:k].sum()]
-            return float(np.sqrt(variance) * slopes[k] / (abs(self.values[effect.switch]) or 1e-300))
+            own = [index[name] for name in (effect.switch, *effect.shape) if name in index and kept[index[name]]]
+            variance = 1 / np.linalg.inv(covariance[np.ix_(own, own)])[0, 0]
+            return float(np.sqrt(abs(variance)) * slopes[own[0]] / (abs(self.values[effect.switch]) or 1e-300))
 
         while candidates:
-            effect = max(candidates, key=doubt)
-            if doubt(effect) < UNSUPPORTED:
+            covariance = np.zeros_like(matrix)
+            covariance[np.ix_(kept, kept)] = np.linalg.inv(matrix[np.ix_(kept, kept)])
+            doubts = [doubt(effect, covariance) for effect in candidates]
+            if max(doubts) < UNSUPPORTED:
                 break
+            effect = candidates[int(np.argmax(doubts))]
             gone = self.switch_off(effect, protected)
             kept[[index[name] for name in gone & index.keys()]] = False
             candidates = [other for other in candidates if other.switch not in gone]

@@ -87,7 +87,6 @@ def seed(direct: DirectValues) -> Seed:
         values |= _base_current(direct)
     values |= {"ik": 1.5 * current, "rci0": 0.3 / current, "ikh": 0.3 * current}
     values |= {"bvcbo": max(vce - vbe + 0.5, 1.0) * 3.5, "vca": 0.5, "nca": 1.5, "kca": 1.7, "ica": 3 * current}
-    values |= {"rcx": card["rcx"] + card["rci"] / 2}
     if Needs.REVERSE in direct.needs:
         values |= _saturation(direct)
     if Needs.CAPACITANCE in direct.needs:
