@@ -29,11 +29,12 @@ def paper(model, **values):
 PARASITICS = {"lb": 9e-12, "lc": 7e-12, "le0": 2e-12, "cbeo": 4e-15, "cbco": 2e-15, "cceo": 6e-15}
 SUBSTRATE = {"rsub": 300, "csub": 9e-15}
 EVERY_EFFECT = {
-    "macro": {"var": 40, "ikf": 0.2, "cjs": 1e-14, "tr": 2e-11},
+    "macro": {"var": 40, "ikf": 0.2, "cjs": 1e-14, "tr": 2e-11, "iss": 1e-20, "xtf": 3, "itf": 0.04, "vtf": 2},
     "vbic": {
         "ver": 30, "vef": 200, "ikf": 0.2, "nkf": 0.6, "ikr": 0.1, "wbe": 0.8, "ibeip": 5e-25, "avc1": 2, "avc2": 18,
         "rci": 20, "gamm": 1e-17, "vo": 2, "hrcf": 3, "qco": 1e-15, "qtf": 0.2, "xtf": 3, "itf": 0.04, "vtf": 2,
         "tr": 2e-11, "cjcp": 1e-14, "vrt": 1.5, "rbp": 8, "xrci": 1, "xvo": 0.5, "xikf": -0.5, "tavc": 5e-4,
+        "ibcip": 1e-20,
     },
     "hbt": {
         "ver": 30, "vef": 200, "ikf": 0.2, "ikr": 0.1, "br": 5, "ikh": 0.05, "kbh": 0.02, "ik": 0.012, "rci0": 40,
@@ -42,7 +43,9 @@ EVERY_EFFECT = {
         "bvcbo": 12, "ica": 0.02, "bvebo": 7, "anca": 2e-4, "irb": 0.03, "cbi": 2e-14, "cec": 3e-14, "vpte": 2,
         "xje": 0.8, "cer": 4e-14, "vcer": 1.2, "vptc": 1.5, "vptcx": 2.5, "ccr": 3e-15, "cjs": 1e-14, "fov": 0.2,
         "tf": 5e-13, "ktf": 0.3, "te": 4e-13, "thc": 6e-12, "kvm": 0.3, "ivm": 0.005, "tr": 2e-11, "tch": 1e-10,
-        "xrth": 1.25, "xbf": -1, "xik": -0.5, "xikf": 0.5, "xtf": 0.6,
+        "xrth": 1.25, "xbf": -1, "xik": -0.5, "xikf": 0.5, "xtf": 0.6, "aver": 1.5, "xver": 1, "ike": 0.3, "kkf": 0.3,
+        "kre": 0.3, "ire": 0.01, "kca": 1, "isrx": 1e-24, "erx": 1.6, "rrx": 500, "cbeb": 3e-15, "cbcb": 1e-15,
+        "xeh": 2, "xneh": 2, "xrci": 0.5, "aces": -5e-4, "xikh": 1, "xkbh": -1, "xthc": -1,
     },
     "hicum": hicum_card.EVERY_EFFECT,
 }  # fmt: skip

@@ -5,15 +5,19 @@ from functools import cache
 
 import numpy as np
 import pytest
-from known_devices import GAAS_RANGE, engine_dataset, paper
+from known_devices import GAAS_RANGE, circuit_of, engine_dataset, paper, sweep_of
 from scipy.integrate import trapezoid
 
 from modelgen.extraction.direct.grossman.equivalent_cbc import fit_equal_charge
 from modelgen.extraction.direct.material_inference import infer_material
-from modelgen.extraction.direct.olavsbraten import active, cold, gummel, output_curves, sequence
+from modelgen.extraction.direct.olavsbraten import active, cold, gummel, output_curves, sequence, substrate
 from modelgen.extraction.direct.olavsbraten.bench import Bench
+from modelgen.extraction.plan import make_plan
+from modelgen.extraction.request import Request
+from modelgen.families.registry import FAMILIES
 from modelgen.formulas.materials import MATERIALS
-from modelgen.measurements.dataset import Kind
+from modelgen.measurements.dataset import Dataset, Kind
+from modelgen.verification.agreement.engine import engine_sweep
 
 DEVICE = paper("vbic", vef=0, xre=0, xrbx=0, xrbi=0, xrcx=0, cbeo=1e-14, cbco=5e-15, iben=4e-16, eaie=1.68)
 TRUE = DEVICE.models["vbic"].values
@@ -117,3 +121,24 @@ def test_the_equivalent_cbc_moves_the_same_charge():
     fitted = cjc * (1 - voltage / vjc) ** -mjc
     assert trapezoid(fitted, voltage) == pytest.approx(trapezoid(real, voltage), rel=1e-9, abs=0)
     assert np.std(fitted - real) < 0.25 * np.std(real)
+
+
+@pytest.mark.parametrize(("model", "names"), [("vbic", "ibcip ncip"), ("hbt", "issc nsc"), ("macro", "iss ns")])
+def test_the_substrate_diode_conducts_and_is_read_back(model, names):
+    device, below = paper(model, **dict(zip(names.split(), (2e-15, 1.05), strict=True))), np.linspace(-0.4, -0.8, 21)
+    sweep = sweep_of(below, below)
+    dataset = Dataset("simulated", (engine_sweep(circuit_of(device), sweep).as_sweep(sweep),))
+    found = substrate.substrate_diode(replace(bench(), dataset=dataset), TRUE).values
+    assert found == pytest.approx({"ibcip": 2e-15, "ncip": 1.05}, rel=0.02, abs=0)
+    assert substrate.substrate_diode(bench(), TRUE).skipped
+
+
+def test_kerais_delays_and_johansens_law_reach_the_hbt_model():
+    direct = make_plan(Request("dut", (engine_dataset(paper("hbt", tb=1e-12, tf=1e-12)),), GAAS_RANGE)).direct_values
+    seed = FAMILIES["hbt"].seed(direct)
+    assert {"tb", "tc", "tf"} <= seed.measured
+    assert seed.values["tb"] + seed.values["tf"] + seed.values["tc"] / 2 == pytest.approx(4.8e-12, rel=0.05, abs=0)
+    seed = FAMILIES["hbt"].seed(replace(direct, small_signal={"i0": 0.2, "itc": 0.02}))
+    inner = direct.values["cjc"] / (direct.values["cjc"] + direct.values["cjep"])
+    assert (seed.values["ivm"], seed.values["kvm"]) == pytest.approx((0.02, 0.1 / inner))
+    assert {"ivm", "kvm"} <= seed.measured and "tb" not in seed.measured

@@ -144,3 +144,37 @@ def test_the_behavioural_form_has_the_thermal_noise_of_its_base(tmp_path):
     lines = ["vb b 0 0 ac 1", "vc c 0 0", "h1 out 0 vb 1", "r1 out 0 1k", "x1 c b 0 0 dut_hbt"]
     [noise] = run_deck(device, tmp_path, lines, "noise v(out) vb lin 2 1e6 2e6", "onoise_total")
     assert noise[0] ** 2 == pytest.approx(4 * BOLTZMANN * 298.15 / 1000 * 1e6, rel=0.01, abs=0)
+
+
+def test_avalanche_steepens_at_low_field_and_still_breaks_down_at_bvcbo():
+    def xi(voltage):
+        factor = HELPERS["multiplication"](voltage, 5.0, 1.5, 1.7)
+        return factor / (1 + factor)
+
+    assert xi(1.25) == pytest.approx(0.25**1.5 * np.exp(-3 * 1.7), rel=0.01, abs=0)
+    assert xi(5.0) == pytest.approx(0.98 * np.tanh(1 / 0.98), rel=1e-3)
+
+
+def test_the_emitter_contact_loses_half_of_its_share_at_ire():
+    def vbe(**values):
+        circuit = circuit_of(paper("hbt", **IDEAL | {"bf": 0, "iser": 0, "isep": 0, "bvcbo": 0} | values))
+        return dc.solve(circuit, biases_at(1.3, 2.0, 298.15, ic=5e-3)).unknowns[0, 0]
+
+    assert vbe(re=10.01, kre=0.4, ire=5e-3) - vbe() == pytest.approx(5e-3 * 10 * 0.8, rel=1e-3)
+
+
+def test_a_graded_base_bends_the_gummel_plot_more_than_a_uniform_one():
+    vbe = np.array([0.9, 1.1])
+    plain, uniform, graded = (
+        engine_sweep(circuit_of(paper("hbt", **IDEAL, **values)), sweep_of(vbe, vbe)).ic
+        for values in ({}, {"ver": 10}, {"ver": 10, "aver": 2})
+    )
+    charge = 10 * (plain / uniform - 1)
+    np.testing.assert_allclose(10 * (plain / graded - 1), np.expm1(2 * charge) / 2, rtol=2e-3, atol=0)
+
+
+def test_tunnelling_raises_the_base_currents_ideality_in_the_cold():
+    values = {"iseh": 1e-24, "neh": 1.05, "eeh": 1.6, "xneh": 2, "bf": 0, "iser": 0, "isep": 0, "iscp": 0}
+    ib = engine_sweep(circuit_of(paper("hbt", **IDEAL, **values)), sweep_of([1.2, 1.25], [1.2, 1.25], 223.6)).ib
+    ideality = 0.05 / np.log(ib[1] / ib[0]) / (BOLTZMANN * 223.6 / CHARGE)
+    assert ideality == pytest.approx(1 + 0.05 * (298.15 / 223.6) ** 2, abs=2e-3)

@@ -117,7 +117,7 @@ def _diode(tag: str, voltage: str) -> str:
     return "\n".join([*lines, f"i{tag}0 = {current}", f"i{tag} = {limit}"])
 
 
-# Tunnelling raises an ideality above one, and the more so the colder it is (Padovani and Stratton).
+# Tunnelling raises an ideality above one, and the more so the colder it is.
 _EMITTER_HOLES = """neh_t = 1 + (neh - 1) * exp(-xneh * lnrt)
 ieh = diode(vbei / (neh_t * vt), iseh, xeh * lnrt / neh + eeh / vt * (tdev / (neh * tref) - 1 / neh_t))
     if iseh > 0 else 0"""
