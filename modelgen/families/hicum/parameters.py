@@ -26,7 +26,7 @@ from modelgen.formulas.ranges import CAPACITANCE, ENERGY, FRACTION, GRADING, POT
 CHARGE = (1e-19, 1e-7)
 TIME = (1e-15, 1e-6)
 SHARE = (1e-3, 1.1)  # beyond it a cold transistor's transit time can turn negative, and ngspice finds no solution
-WEIGHT = (1e-3, 1e3)
+WEIGHT = (1e-4, 1e3)
 PEAK = (1.05, 20)
 PUNCH_THROUGH = (0.7, 99)  # from 100 V the simulators change to another law
 COLLECTOR_GRADING = (0.03, 0.95)

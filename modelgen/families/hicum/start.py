@@ -104,8 +104,10 @@ def _resistances(direct: DirectValues, found: Values) -> Values:
 def _transit_time(direct: DirectValues, found: Values) -> Values:
     weighted = found["qp0"] / (KNEE_OVER_TOP * direct.top_current)
     if Needs.ACTIVE_S not in direct.needs:
-        t0 = max(weighted / 100, 1e-15)
-        return {"t0": t0, "hf0": weighted / t0, "hfc": weighted / t0}
+        # ngspice's gm jumps where the stored charge passes 1e-5 of the hole charge. Beside negligible capacitances,
+        # a lightly weighted transit time puts that below the range.
+        t0 = max(weighted / 100 if Needs.CAPACITANCE in direct.needs else weighted * 100, 1e-15)
+        return {"t0": t0, "hf0": weighted / t0, "hfc": max(weighted / t0, 1.0)}
     t0 = direct.values["tf"]
     values = {"t0": t0, "fdt0h": 0.3, "ftbvl": 0.2, "tef0": 0.3 * t0, "gtfe": 2.0}
     return values | {"hf0": weighted / t0, "hfe": 3.0, "hfc": 3.0, "tr": 5 * t0, "alit": 0.4, "alqf": 0.15}
@@ -113,7 +115,8 @@ def _transit_time(direct: DirectValues, found: Values) -> Values:
 
 def _critical_current(direct: DirectValues, found: Values) -> Values:
     """Without a measured roll-off, take the valid range to end near peak fT, a little below the critical current."""
-    assumed = {"saturated": 1.5 * direct.top_current, "saturating": 0.6, "doubling": 5.0, "storage": 10 * found["t0"]}
+    storage = 10 * found["t0"] * (1.0 if Needs.ACTIVE_S in direct.needs else min(found["hf0"], 1.0))
+    assumed = {"saturated": 1.5 * direct.top_current, "saturating": 0.6, "doubling": 5.0, "storage": storage}
     fall = {**assumed, "softness": 0.1, **direct.roll_off}
     values = {"vlim": fall["saturating"], "rci0": fall["saturating"] / fall["saturated"], "vpt": fall["doubling"]}
     values |= {"thcs": fall["storage"], "ahc": fall["softness"]}
@@ -154,7 +157,9 @@ def _held(direct: DirectValues, found: Values) -> dict[str, tuple[float, str]]:
     if direct.material.base_recombination and Needs.ACTIVE_S in direct.needs:
         # A fit would weight the collector's delay, which grows with Vcb, and the output conductance turn negative.
         held["hf0"] = (found["hf0"] / 100, "a base doped this heavily shows no high injection")
-    if _gain(direct) < LOW_GAIN:
+    if Needs.ACTIVE_S not in direct.needs:
+        held["fdqr0"] = (100.0, f"needs {Needs.ACTIVE_S}")
+    elif _gain(direct) < LOW_GAIN:
         held["fdqr0"] = (100.0, "at this gain, ngspice's S-parameters would be wrong if rbi were modulated")
     if direct.values["mc"] > STEEP and Needs.CAPACITANCE in direct.needs:
         reason = "near punch-through of so steep a junction, simulators differ on its capacitance"
