@@ -8,7 +8,7 @@ import numpy as np
 from modelgen.extraction.fit.thinning import scattered
 from modelgen.figures.surroundings import LABELS, REGIONS, output_slopes, region_errors
 from modelgen.measurements.bands import SpotBand
-from modelgen.measurements.dataset import BiasRange, Sweep
+from modelgen.measurements.dataset import BiasRange, Drive, Sweep
 from modelgen.physics import Floats, Mask
 from modelgen.verification.results import Reading, SweepComparison
 
@@ -20,8 +20,12 @@ FLAT = 1e-4  # 1/V
 def surrounding_points(sweeps: Sequence[Sweep], bias_range: BiasRange, thorough: bool) -> list[Mask]:
     """Pick an even sample of each region."""
     picked = np.zeros(sum(map(len, sweeps)), dtype=bool)
+    # Above the range, one point under forced Ib can take a simulator a second.
+    quick = [(s.drive is Drive.VBE) | ~(s.vbe > bias_range.at(s.temperature).vbe[1]) for s in sweeps]
     for (region, with_s), most in SAMPLE.items():
         marks = [REGIONS[region](s, bias_range.at(s.temperature)) & ((s.s is not None) == with_s) for s in sweeps]
+        if any(mark.any() for mark in map(np.logical_and, marks, quick)):
+            marks = list(map(np.logical_and, marks, quick))
         candidates = np.flatnonzero(np.concatenate(marks))
         picked[candidates[scattered(len(candidates), most * (THOROUGH if thorough else 1))]] = True
     return np.split(picked, np.cumsum([len(sweep) for sweep in sweeps])[:-1])
