@@ -23,11 +23,17 @@ def device(key):
     return json.loads((DATA / "devices.json").read_text())[key]
 
 
-def referee(lib, subcircuit, key, *extra, vbe=None, vce=None):
+def referee(lib, subcircuit, key, *extra, vbe=None, vce=None, script="referee"):
     """Score a subcircuit against the device `key` of devices.json."""
     entry = device(key)
-    command = [sys.executable, SHARED / "referee/referee.py", lib, subcircuit, DATA / key, "--temp", entry["temp"]]
+    command = [sys.executable, SHARED / f"referee/{script}.py", lib, subcircuit, DATA / key, "--temp", entry["temp"]]
     command += ["--vbe", *(vbe or entry["vbe"]), "--vce", *(vce or entry["vce"]), *extra]
+    return json.loads(subprocess.run(list(map(str, command)), capture_output=True, text=True, check=True).stdout)
+
+
+def published_drift(lib, subcircuit):
+    """Score an eight-finger npn13g2 against IHP's curves from -40 to 125 C."""
+    command = [sys.executable, SHARED / "referee/published.py", lib, subcircuit, DATA / "ihp_plots/npn13g2"]
     return json.loads(subprocess.run(list(map(str, command)), capture_output=True, text=True, check=True).stdout)
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 from held_out import bias_range, family_without, fit_half_of_the_biases, instance_arguments, ratio_to_foundry
-from shared_data import DATA, needs_data, referee
+from shared_data import DATA, needs_data, published_drift, referee
 
 from modelgen.api import build, extract, generate, load_dataset, read_parameters, verify
 from modelgen.figures.catalogue import FIGURES
@@ -18,9 +18,13 @@ pytestmark = [
     pytest.mark.skipif(not shutil.which("ngspice"), reason="the referee needs the ngspice program"),
 ]
 T03 = "ihp_sg13g2/npn13g2_T03"
-SIGE = {"vbic": (3.5, 2.5, 3, 2, 4, 2.5, 3, 8), "hbt": (2, 2, 2, 1.5, 3, 2.5, 2, 5)}
+# The analyser's drive keeps s_hot high in a model whose DC is right: see docs/accuracy.md.
+SIGE = {"vbic": (2.5, 2.55, 3, 2, 4, 2, 3, 8), "hbt": (0.85, 1.15, 1, 0.68, 3.8, 1.5, 1.25, 4)}
+PLANE = {"knee_ic": (7, 4), "knee_ib": (40, 15), "high_ic": (6, 3), "high_ib": (20, 10), "high_ft": (20, 8)}
+PLANE |= {"early": (0.4, 0.4), "unsolved": (0, 0)}  # of vbic and hbt
+DRIFT = {"vbe_drift_mV": 6, "gain_drift": 35, "ft_drift": 8, "fmax_drift": 10}
 # Ripple in the InP data leaves any model 6 % in s_hot and 8.5 % in s_cold: see docs/accuracy.md.
-INP = {"vbic": (3, 3, 3, 2.5, 10, 12, 8, 15), "hbt": (2, 2.5, 2, 2, 8.5, 10.2, 3, 8)}
+INP = {"vbic": (3, 2, 2.5, 2, 10, 12, 5, 10), "hbt": (1, 1.25, 1.15, 1, 8, 10, 3.3, 5)}
 
 
 def beyond(figures, limits):
@@ -39,12 +43,15 @@ def test_a_folder_builds_to_its_targets(key, tmp_path):
         assert [ours.values[name] for name in list(FIGURES)[:4]] == pytest.approx(
             [figures[name] for name in list(FIGURES)[:4]], abs=0.03
         )
-    warned = "vbic's xre = -1" in (tmp_path / "ngspice/dut.lib").read_text().replace("\n* ", " ")
-    assert warned == result.parameters.models["vbic"].parameters["xre"].at_bound
+    assert not [name for name, entry in result.parameters.models["hbt"].parameters.items() if entry.at_bound]
     assert not any("extrapolated" in note for note in result.parameters.notes)  # both have S data at Vce = 0.4 V
     if key == T03:
-        [past_peak] = verify(DATA / key, tmp_path / "ngspice/dut.lib", "dut_vbic", vbe=(0.962, 1.02), checks=False)
-        assert past_peak.values["ft"] < 14  # 21 if the fit sees nothing above the valid range
+        for column, model in enumerate(("vbic", "hbt")):
+            around = referee(tmp_path / "ngspice/dut.lib", f"dut_{model}", key, script="plane")
+            drift = published_drift(tmp_path / "ngspice/dut.lib", f"dut_{model}")
+            assert {name: around[name] for name in PLANE if around[name] > PLANE[name][column]} == {}, model
+            assert {name: drift[name] for name in DRIFT if not drift[name] <= DRIFT[name]} == {}, model
+        assert result.parameters.models["hbt"].values["bvcbo"] == pytest.approx(4.8, rel=0.2)  # as IHP specifies
         assert 1750 / 1.5 < result.parameters.models["vbic"].values["rth"] < 1750 * 1.5
         figures = referee(tmp_path / "ngspice/dut.lib", "dut_macro", key, vbe=(0.65, 0.8), vce=(0.4, 1.2))
         assert (
