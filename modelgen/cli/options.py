@@ -1,11 +1,14 @@
 """Arguments and progress output that several commands share."""
 
 import argparse
+import pkgutil
 import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+
+from modelgen import families
 
 SIMULATORS = ("ngspice", "xyce")
 
@@ -20,9 +23,10 @@ def add_extraction_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", type=Path, metavar="INPUT", help="a folder of measurements, or a TOML recipe")
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
     parser.add_argument("--name", help="the stem of the file and subcircuit names; by default the input's")
-    parser.add_argument(
-        "--models", metavar="LIST", help="the models to build, with commas between them; by default the usual three"
-    )
+    # The registry takes a second to import, which --help must not.
+    known = ", ".join(package.name for package in pkgutil.iter_modules(families.__path__) if package.ispkg)
+    text = f"the models to build, with commas between them: any of {known}; by default the usual three"
+    parser.add_argument("--models", metavar="LIST", help=text)
     for name in ("vbe", "vce"):
         text = f"the range of {name.capitalize()} to fit, verify and declare, in volts; by default chosen from the data"
         parser.add_argument(f"--{name}", type=float, nargs=2, metavar=("LO", "HI"), help=text)

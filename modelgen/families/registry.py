@@ -2,9 +2,15 @@
 
 from modelgen.families import hbt, hicum, macro, vbic
 from modelgen.families.family import Family
+from modelgen.families.hbt import published as hbt_published
+from modelgen.families.macro import published as macro_published
+from modelgen.families.vbic import published as vbic_published
 
 FAMILIES: dict[str, Family] = {}
 DIRECT_CARD = vbic.FAMILY.model  # Olavsbråten's steps state their results in this model's parameters
+# The bundled example's device, and the family whose equations give its simulated measurements.
+PUBLISHED = {"macro": macro_published.PUBLISHED, "vbic": vbic_published.PUBLISHED, "hbt": hbt_published.PUBLISHED}
+EXAMPLE_FAMILY = "hbt"
 
 
 def register(*families: Family) -> None:

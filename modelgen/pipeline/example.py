@@ -7,7 +7,7 @@ from modelgen.errors import InputError
 from modelgen.example.grossman import published_parameters
 from modelgen.example.measure import simulate_measurements
 from modelgen.example.packaged import invented_part, vendor_folder
-from modelgen.families.registry import FAMILIES
+from modelgen.families.registry import EXAMPLE_FAMILY, FAMILIES
 from modelgen.files import write_files
 from modelgen.resources import resource_folder
 
@@ -24,7 +24,7 @@ def write_example(folder: Path | str, packaged: bool = False) -> Path:
         files = vendor_folder(Circuit.of(FAMILIES[model].model, part.instance(model), part.tnom))
         files["vendor.lib"] = (resource_folder("examples") / "packaged" / "vendor.lib").read_text()
     else:
-        files = simulate_measurements(published_parameters(), "hbt")
+        files = simulate_measurements(published_parameters(), EXAMPLE_FAMILY)
     files["recipe.toml"] = (resource_folder("examples") / ("packaged" if packaged else "") / "recipe.toml").read_text()
     for name, text in files.items():
         if (folder / name).exists() and (folder / name).read_bytes() != text.encode():

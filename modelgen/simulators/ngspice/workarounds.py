@@ -122,7 +122,7 @@ class Workarounds:
                 lines.append(f"ivbic{index} {transistor.thermal_node} 0 0")
             for name, node in (("cbeo", emitter), ("cbco", collector)):
                 if self.release < AMBIENT_FIXED_IN and transistor.card[name] > 0:
-                    lines.append(f"{name}_vbic{index} {base} {node} {transistor.card[name] * transistor.size!r}")
+                    lines.append(f"{name}_outside{index} {base} {node} {transistor.card[name] * transistor.size!r}")
         return lines
 
     def at_ambient(self) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """The benches of `two_port` and `large_signal` in VACASK, for Verilog-A modules."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
@@ -44,6 +45,7 @@ class VacaskDevice:
     compiled: bytes | None = field(default=None, repr=False)  # None for a module that VACASK brings along
     nodes: Sequence[str] = PINS  # where the module's first four ports connect
     passives: Sequence[Passive] = ()
+    heated: bool = True  # False for a module without the port dt
 
     def __post_init__(self) -> None:
         nodes = [*self.nodes, *(node for part in self.passives for node in (part.first, part.second) if node != "0")]
@@ -58,7 +60,8 @@ class VacaskDevice:
 def verilog_a_device(source: str, module: str, params: Mapping[str, float] | None = None) -> VacaskDevice:
     """Compile the text of a module. `params` may hold any of its parameters, such as selft, dtemp, mult or nx."""
     compiled = vacask.compile_module(source, f"{module}.va", optimise=False)
-    return VacaskDevice(module, dict(params or {}), "module.osdi", compiled)
+    four_ports = re.search(rf"\bmodule\s+{re.escape(module)}\s*\([^,)]*(,[^,)]*){{3}}\)", source)
+    return VacaskDevice(module, dict(params or {}), "module.osdi", compiled, heated=not four_ports)
 
 
 @dataclass(frozen=True)
