@@ -179,7 +179,7 @@ class _Translator:
                 _filled(aids.ONCE_SETTLED, count=CALM, full=0.0, early=self._counted(Call("*", (shunt, name)), start)),
             )
         largest = reduce(lambda first, second: Call("max", (first, second)), steps)
-        self._on_node("calm", _filled(aids.CALM_COUNT, count=CALM, step=largest))
+        self._on_node("calm", _filled(aids.CALM_COUNT, count=CALM, step=largest, last=float(aids.LAST_COUNT)))
 
     def _limited(self, name: str, exponent: str) -> Expression:
         """A cold start has the emitter junction conduct, as SPICE's own devices do."""
@@ -211,6 +211,8 @@ class _Translator:
             return self._limited(name, str(definition.value.arguments[0]))
         if name.endswith("_exponent"):
             return self._on_node(name, formula, self.at_start[name])
+        if name in form.gradual:
+            formula = _filled(aids.GRADUALLY, count=CALM, full=formula)
         if name in form.at_first:
             early = substitute(parse(form.at_first[name]), self.scope)
             formula = _filled(aids.ONCE_SETTLED, count=CALM, full=formula, early=early)

@@ -25,6 +25,7 @@ class ModuleForm:
     # The rest is for ngspice's behavioural form, which gives shared definitions nodes of their own.
     exponential: tuple[str, float] = ("", 0.0)  # the helper for a junction's, and above what argument it is linear
     at_first: Mapping[str, str] = field(default_factory=dict)  # formulas that serve until the junctions have settled
+    gradual: Set[str] = frozenset()  # those of `at_first` that then come in over several iterations
     simpler: Mapping[str, str] = field(default_factory=dict)  # formulas that agree with a definition at any solution
     in_place: Set[str] = frozenset()  # definitions that get no node, since an estimate of them misleads the iteration
     fractions: Set[str] = frozenset()  # those whose size never exceeds one

@@ -7,6 +7,7 @@ logic chains and mixers of 7 to 52 SiGe transistors.
 Limiting: an exponent far above its last value gets the tangent at a point one logarithmic step higher, as in SPICE.
 Staging: until the junction voltages have been calm for some iterations, the transistor is an Ebers-Moll model with
 shunted junctions that turn linear above the valid range, and without heating, avalanche or high injection.
+Heating and push-out come last, in steps: all at once, they would switch off a transistor whose base current is forced.
 """
 
 from modelgen.formulas.expressions import parse
@@ -14,6 +15,8 @@ from modelgen.formulas.expressions import parse
 FREE_STEP = 2  # by which an exponent may rise in one iteration
 CALM_STEP = 0.01  # V, the unit of remembered voltages; on its way down an exponential, Newton's method takes kT/q
 CALM_ITERATIONS = 3
+GRADUAL_ITERATIONS = 8  # tuned on forced base currents up to ten times that of peak fT, at -40 C
+LAST_COUNT = CALM_ITERATIONS + GRADUAL_ITERATIONS
 EARLY_SHUNT = 1e-6  # of the highest current in range, per volt; more would swallow a small forced base current
 
 _TANGENT_AT = "min(ceil(memory + ln(1 + x - memory)), reach)"
@@ -30,8 +33,9 @@ VOLTAGE_MEMORY = parse(f"0 if time > 0 else ceil(v / {CALM_STEP})")
 STEP = parse(f"abs(v / {CALM_STEP} - memory)")
 # It never falls again: where the full model lies far from the early one, the two would take turns for ever.
 CALM_COUNT = parse(
-    f"{CALM_ITERATIONS} if time > 0 else {CALM_ITERATIONS} if count > {CALM_ITERATIONS - 0.5} "
+    f"last if time > 0 else min(ceil(count + 0.5), last) if count > {CALM_ITERATIONS - 0.5} "
     "else ceil(count + 0.5) if step < 1.5 else 0"
 )
 ONCE_CALM = parse("full if count > 0.5 else early")
 ONCE_SETTLED = parse(f"full if count > {CALM_ITERATIONS - 0.5} else early")
+GRADUALLY = parse(f"full * (uramp(ceil(count - {CALM_ITERATIONS + 0.5})) / {GRADUAL_ITERATIONS}) ** 3")

@@ -19,6 +19,7 @@ class SimulatedSweep:
     rise: Floats  # K above ambient; NaN too where the subcircuit does not show it
     s: Complexes | None  # (N, F, 2, 2), at the sweep's own frequencies
     failures: Mapping[int, str] = field(default_factory=dict)  # the reason, by index of the point
+    aided: frozenset[int] = frozenset()  # points that the subcircuit solved only with its switch for convergence
 
     @classmethod
     def blank(cls, count: int, frequency: Floats | None = None) -> "SimulatedSweep":
@@ -29,7 +30,8 @@ class SimulatedSweep:
     def select(self, points: Indices) -> "SimulatedSweep":
         failures = {new: self.failures[old] for new, old in enumerate(points.tolist()) if old in self.failures}
         s = None if self.s is None else self.s[points]
-        return SimulatedSweep(self.vbe[points], self.ib[points], self.ic[points], self.rise[points], s, failures)
+        aided = frozenset(new for new, old in enumerate(points.tolist()) if old in self.aided)
+        return SimulatedSweep(self.vbe[points], self.ib[points], self.ic[points], self.rise[points], s, failures, aided)
 
     def with_points(self, points: Indices, part: "SimulatedSweep") -> "SimulatedSweep":
         """Return a copy that holds `part` at these points."""
@@ -39,7 +41,8 @@ class SimulatedSweep:
             arrays[name][points] = getattr(part, name)
         failures = {index: reason for index, reason in self.failures.items() if index not in points}
         failures |= {int(points[index]): reason for index, reason in part.failures.items()}
-        return replace(self, **arrays, failures=failures)
+        aided = self.aided - set(points.tolist()) | {int(points[index]) for index in part.aided}
+        return replace(self, **arrays, failures=failures, aided=aided)
 
     def without(self, failures: Mapping[int, str]) -> "SimulatedSweep":
         """Return a copy in which these points have failed."""

@@ -21,14 +21,14 @@ GAAS = SIGE | {
 }  # fmt: skip
 
 VBIC = """* an invented transistor
-.subckt dut_t c b e s dt params: mult=1 dtemp=0 selft=1
-q1 c b e s dt card m={{mult}} dtemp={{dtemp}}
+.subckt dut_t c b e s dt params: mult=1 dtemp=0 selft=1 m=1
+q1 c b e s dt card m={{m * mult}} dtemp={{dtemp}}
 rleak dt 0 1e12
 .model card {polarity} level=9 {values} rth={{{rth} * selft}}
 {extra}
 .ends
-.subckt dut c b e s params: mult=1 dtemp=0 selft=1
-x1 c b e s t dut_t mult={{mult}} dtemp={{dtemp}} selft={{selft}}
+.subckt dut c b e s params: mult=1 dtemp=0 selft=1 m=1
+x1 c b e s t dut_t m={{m}} mult={{mult}} dtemp={{dtemp}} selft={{selft}}
 .ends
 """
 

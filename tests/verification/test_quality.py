@@ -100,14 +100,15 @@ BROKEN = [
     ("smooth fT", plain("bq q 0 v=max(v(b,e)-0.8,0)\nvq q r 0\ncq r 0 1e-14\nfq b e vq 1"), "kink at Vbe 0.800"),
     ("passive at zero bias", plain("gactive c e b e 1e-4"), "singular value"),
     ("passive at zero bias", plain("ileak c e 1e-9"), "flows without bias"),
-    ("multiplier", edited("rleak dt 0 1e12", "rleak dt 0 1e12\ncunscaled b c 1e-15"), "mult=4"),
+    ("multiplier", edited("rleak dt 0 1e12", "rleak dt 0 1e12\ncunscaled b c 1e-15"), "m=4"),
+    ("multiplier", edited("m={m} mult={mult}", "m={m}"), "mult=4"),
     ("independent instances", sharing_a_node, "second instance"),
-    ("temperature offset", edited("card m={mult} dtemp={dtemp}", "card m={mult} dtemp={dtemp / 2}"), "dtemp differs"),
+    ("temperature offset", edited("mult} dtemp={dtemp}\nrleak", "mult} dtemp={dtemp / 2}\nrleak"), "dtemp differs"),
     ("temperature rise", plain("", "c b e s dt", HEATED + "0.5*i(vsense)*v(c,e)"), "same heat"),
     ("heating off", edited("* selft}", "* 1}"), "selft=0 leaves"),
     (
         "thermal pin",
-        edited("x1 c b e s t dut_t mult={mult}", "x1 c b e s t dut_t mult={1.1 * mult}"),
+        edited("m={m} mult={mult}", "m={m} mult={1.1 * mult}"),
         "fifth pin reads",
     ),
     ("thermal pin", lambda folder: replace(vbic(folder), thermal_subcircuit="absent"), "no subcircuit absent"),
@@ -119,6 +120,12 @@ BROKEN = [
     ("differential pair", plain("breverse c e i=-0.01*(1-tanh((v(b,e)-0.6)/0.02))*v(c,e)"), "steers"),
     ("amplifier", plain("bload c e i=(time > 0 ? 0.02 : 0)*(v(c,e)-1)"), "in a transient"),
     ("ring oscillator", plain("bclamp c b i=(time > 0 ? 0.1 : 0)*v(c,b)"), "does not keep oscillating"),
+    ("sixteen transistors", plain(NO_SOLUTION.format(when="(time > 0)")), "sixteen transistors"),
+    (
+        "compatibility modes",
+        plain("xinner c b e inner params: r=1e9\n.subckt inner c b e r=1\nr1 c e {r}\n.ends"),
+        "hs",
+    ),
     ("library sections", with_bad_section, "section ss"),
 ]
 
@@ -159,7 +166,7 @@ def test_the_power_sweep_starts_at_the_small_signal_gain_and_compresses(tmp_path
 @pytest.mark.skipif(shutil.which("ngspice") is None, reason="the ngspice program is not installed")
 def test_the_example_circuits_run_in_the_ngspice_program(tmp_path):
     examples = example_circuits(vbic(tmp_path), RANGE, ".include dut.lib")
-    assert len(examples) == 6
+    assert len(examples) == 7
     for name, text in examples.items():
         (tmp_path / name).write_text(text)
         done = subprocess.run(["ngspice", "-b", name], cwd=tmp_path, capture_output=True, text=True, timeout=120)

@@ -39,7 +39,8 @@ def _calm_count(b: str, c: str, e: str) -> list[str]:
     write, voltages = Syntax(space="").write, {"be": f"v({b},{e})", "bc": f"v({b},{c})"}
     lines = [f"B{n} last{n} 0 V={write(substitute(aids.VOLTAGE_MEMORY, {'v': v}))}" for n, v in voltages.items()]
     steps = tuple(substitute(aids.STEP, {"v": v, "memory": f"v(last{n})"}) for n, v in voltages.items())
-    count = substitute(aids.CALM_COUNT, {"count": "v(calm)", "step": Call("max", steps)})
+    terms: dict[str, Expression] = {"count": "v(calm)", "step": Call("max", steps), "last": float(aids.CALM_ITERATIONS)}
+    count = substitute(aids.CALM_COUNT, terms)
     return [*lines, f"Bcalm calm 0 V={write(count)}"]
 
 
