@@ -62,7 +62,7 @@ def score(library: Path, subcircuit: str, key: str, sized: bool = False, **range
         [result] = verify(DATA / key, library, subcircuit, checks=False, **size, **ranges)
         return result.values | {"unsolved": len(result.unsolved)}
     with tempfile.TemporaryDirectory() as scratch:
-        more = instance_arguments(key) if sized else ()
+        more = instance_arguments(key, library) if sized else ()
         if library.stem.endswith("_osdi"):
             module = Path(scratch, "hbt.osdi")
             module.write_bytes(compile_module((library.parents[1] / "veriloga" / f"{subcircuit}.va").read_text()))

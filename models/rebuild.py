@@ -14,6 +14,7 @@ from modelgen.cli.options import progress_printer
 from modelgen.emit.dialects import model_files
 from modelgen.example.grossman import published_parameters
 from modelgen.files import write_files
+from modelgen.pipeline.generated_files import wants_xyce, with_runs_noted
 from modelgen.pipeline.verify_generated import verify_models
 from modelgen.recipe.loading import load_recipe
 from modelgen.report.exports.verification_json import verification_json
@@ -30,13 +31,13 @@ def rebuild(name: str) -> bool:
             write_example(Path(scratch, name))
             datasets = [load_dataset(Path(scratch, name))]
             parameters = published_parameters(name)
-            by_model = verify_models(parameters, model_files(parameters), datasets, recipe)
+            by_model = verify_models(parameters, model_files(parameters), datasets, recipe, with_xyce=wants_xyce(None))
         else:
             result = build(MODELS / name / "recipe.toml", scratch, progress=progress_printer())
             parameters, by_model = result.parameters, result.verifications
     verifications = [verification for each in by_model.values() for verification in each]
     kept = {"parameters.json": format_parameters(parameters), "verification.json": verification_json(verifications)}
-    write_files(MODELS / name, kept | model_files(parameters))
+    write_files(MODELS / name, kept | with_runs_noted(parameters, model_files(parameters), by_model))
     problems = [f"{v.device.call}: {problem}" for v in verifications for problem in v.problems]
     print(f"{name}: {'FAILED' if problems else 'verified'}", *problems, sep="\n  ")
     return not problems

@@ -13,6 +13,8 @@ from modelgen.extraction.fit.model_fit import fit_model
 from modelgen.extraction.plan import make_plan
 from modelgen.extraction.request import Request
 from modelgen.measurements.dataset import Kind
+from modelgen.pipeline.choices import Choices
+from modelgen.pipeline.extract import fit_models, plan_for
 from modelgen.recipe.loading import load_recipe
 from modelgen.verification.scoring.compare import verify_subcircuit
 
@@ -36,9 +38,11 @@ def bias_range(key):
     return BiasRange(_recipe(key).range.vbe, _recipe(key).range.vce)
 
 
-def instance_arguments(key):
-    own = structure(key)
-    return "--params", f"nx={own.nx} le={own.le} we={own.we}", "--copies", own.copies
+def instance_arguments(key, library):
+    """Return what tells the referee a structure's size, and its leads if the library has them apart."""
+    own, fixture = structure(key), library.with_name(f"{family_of(key)}_fixture.lib")
+    leads = ("--fixture", fixture) if fixture.exists() else ()
+    return "--params", f"nx={own.nx} le={own.le} we={own.we}", "--copies", own.copies, *leads
 
 
 def ratio_to_foundry(key, figures):
@@ -80,9 +84,9 @@ def fit_half_of_the_biases(key, folder, first=0):
 
 
 def family_without(key, models, folder):
-    name, recipe = family_of(key), _recipe(key)
-    swept = [own for own in recipe.structure if not own.second_die]
-    others = [own for own in swept if own.data != (key,)]
-    assert len(others) == len(swept) - 1
-    datasets = [replace(load_dataset(DATA / s.data[0]), geometry=s.geometry, copies=s.copies) for s in others]
-    return _library(Request(name, tuple(datasets), bias_range(key), models), folder)
+    recipe = _recipe(key)
+    others = tuple(own for own in recipe.structure if own.data != (key,))
+    assert len(others) == len(recipe.structure) - 1
+    recipe = recipe.model_copy(update={"structure": others})
+    generate(fit_models(recipe, plan_for(recipe, Choices(models=models))), folder)
+    return folder / "ngspice" / f"{family_of(key)}.lib"

@@ -34,10 +34,10 @@ def ebers_moll():
     )
     currents = """
         vt = kb * tamb / qe
-        lg = ln(isat) + 55 * (1 - tref / tamb)
+        lg = ln(isat) + 1.55 * (tamb / tref - 1) / (ideality * vt)
         forward = grow(lg + vf / (ideality * vt)) - grow(lg)
         reverse = grow(lg + vr / (ideality * vt)) - grow(lg)
-        lb_ = ln(ibase) + 55 * (1 - tref / tamb)
+        lb_ = ln(ibase) + 1.6 * (tamb / tref - 1) / (nbase * vt)
         lost = grow(lb_ + vf / (nbase * vt)) - grow(lb_)
         """
     equations = Equations(

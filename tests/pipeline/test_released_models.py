@@ -10,7 +10,7 @@ from held_out import instance_arguments, ratio_to_foundry
 from shared_data import DATA, ROOT, needs_data, referee
 
 from modelgen.api import DeviceUnderTest, power_sweep, read_parameters, verify, write_example
-from modelgen.emit.dialects import model_files
+from modelgen.emit.dialects import model_files, with_run_noted
 from modelgen.example.grossman import published_parameters
 from modelgen.recipe.loading import load_recipe
 
@@ -25,6 +25,8 @@ def test_the_committed_files_are_what_the_parameters_generate(name):
     assert {str(path.relative_to(MODELS / name)) for path in (MODELS / name).glob("*/*")} == generated.keys()
     for path, text in generated.items():
         committed = (MODELS / name / path).read_text()
+        if ran := re.search(r"RUN in (Xyce .*) against the measurements", committed):
+            text = with_run_noted(text, ran[1])
         assert NUMBER.sub("#", committed) == NUMBER.sub("#", text), path
         # Derived values may differ in their last digit between processors.
         np.testing.assert_allclose(*(np.array(NUMBER.findall(t), float) for t in (committed, text)), rtol=1e-7, atol=0)
@@ -60,7 +62,8 @@ def test_one_card_beats_the_foundrys_on_every_structure(name):
         if structure.second_die:
             continue
         [key] = structure.data
-        figures = referee(MODELS / name / "ngspice" / f"{name}.lib", f"{name}_vbic", key, *instance_arguments(key))
+        library = MODELS / name / "ngspice" / f"{name}.lib"
+        figures = referee(library, f"{name}_vbic", key, *instance_arguments(key, library))
         assert ratio_to_foundry(key, figures) <= 0.6 and not figures["unsolved"], key
 
 

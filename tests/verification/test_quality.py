@@ -109,8 +109,9 @@ BROKEN = [
     (
         "thermal pin",
         edited("m={m} mult={mult}", "m={m} mult={1.1 * mult}"),
-        "fifth pin reads",
+        "dut_t against dut",
     ),
+    ("thermal pin", edited("selft={selft}", "selft={0.5 * selft}"), "fifth pin reads"),
     ("thermal pin", lambda folder: replace(vbic(folder), thermal_subcircuit="absent"), "no subcircuit absent"),
     ("thermal runaway", plain("", "c b e s dt", HEATED + "i(vsense)*v(c,e)*exp(-(v(c,e)/2)**8)"), "returned as solved"),
     ("transient amplitude", plain("bdrift c e i=v(c,e)*time*2e6"), "run doubled"),
