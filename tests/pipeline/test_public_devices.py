@@ -68,7 +68,8 @@ def test_the_other_half_of_the_collector_biases_is_predicted(tmp_path):
 
 def test_an_unseen_size_still_beats_the_foundrys_card(tmp_path):
     key = "ihp_sg13g2/npn13g2_T02"
-    figures = referee(family_without(key, ("vbic",), tmp_path), "npn13g2_vbic", key, *instance_arguments(key))
+    library = family_without(key, ("vbic",), tmp_path)
+    figures = referee(library, "npn13g2_vbic", key, *instance_arguments(key, library))
     assert ratio_to_foundry(key, figures) < 1 and not figures["unsolved"]
 
 
