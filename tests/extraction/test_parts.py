@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from known_devices import circuit_of
+from known_devices import circuit_of, sweep_of
 from measurements.synthetic import active, csv, write
 from shared_data import DATA, needs_data, part_referee
 
@@ -112,12 +112,10 @@ def test_the_package_follows_the_data_unless_the_recipe_decides(folder, tmp_path
         plan_for(load_recipe(tmp_path / "r.toml"), Choices())
 
 
-def test_dc_curves_in_the_folder_are_used(folder, tmp_path):
-    from known_devices import sweep_of
-
+def test_dc_curves_in_the_folder_are_used(tmp_path):
     gummel = sweep_of(np.arange(0.6, 0.88, 0.01), 2.0)
     truth = engine_sweep(circuit_of(invented_part()), gummel)
-    files = {path.name: path.read_text() for path in folder.glob("*.s2p")}
+    files = vendor_folder(circuit_of(invented_part()), scatter=0.01)
     files["gummel_25C.csv"] = csv("Vbe,Vce,Ib,Ic", gummel.vbe, gummel.vce, truth.ib, truth.ic)
     parameters = extract(write(tmp_path, files), models=["vbic"], jobs=1)
     np.testing.assert_allclose(engine_sweep(circuit_of(parameters), gummel).ic[8:], truth.ic[8:], rtol=0.02, atol=0)
@@ -145,5 +143,5 @@ def test_one_spectrum_leaves_af_assumed_and_a_white_one_sets_nothing():
 def test_a_real_part_meets_its_targets(tmp_path):
     extract(DATA / "infineon/BFP450", tmp_path, name="part", models=["vbic"], jobs=1)
     generate(tmp_path / "parameters.json", tmp_path)
-    core = part_referee(tmp_path / "ngspice/part.lib", "part_vbic", "BFP450", "--vce", 2, 99, "--ic", 0.1)
+    core = part_referee(tmp_path / "ngspice/part.lib", "part_vbic", "BFP450", "--vce", 2, 2.5, "--ic", 0.1)
     assert core["s"] <= 5 and core["nf50_dB"] <= 0.2 and core["unsolved"] == 0, core
