@@ -92,6 +92,7 @@ class Noise:
     end: str
     density: Expression
     flicker_exponent: Expression | None = None
+    lesser: Expression | None = None  # the density in those simulators that leave a part of it out
 
 
 @dataclass(frozen=True)

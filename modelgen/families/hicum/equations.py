@@ -155,6 +155,12 @@ _CURRENTS = stage(
     """,
 )
 
+
+def _partly_silent(name: str, start: str, density: str, recombination: str, exponent: float | None = None) -> Noise:
+    """The noise of a base current. ngspice 39 counts the recombination currents in, and 46 does not."""
+    return Noise(name, start, "ei", parse(density.format(recombination)), exponent, parse(density.format("")))
+
+
 EQUATIONS = Equations(
     nodes={"bx": "b", "bp": "b", "bi": "b", "ex": "e", "ei": "e", "ci": "c", "si": "s"}
     | dict.fromkeys(("xp", "x1", "x2", "xq", "dt"), "0"),
@@ -195,15 +201,15 @@ EQUATIONS = Equations(
     ),
     # The card has capacitances at its own base and emitter pins, so rbx and re lie inside the leads.
     leads=(Lead("b", "bx", 0.0, "lb"), Lead("c", "ci", "rcx_t", "lc"), Lead("e", "ex", 0.0, "le0")),
-    # As ngspice has it: the resistors are at the ambient temperature, and recombination has shot noise too.
+    # As ngspice has it: the resistors are at the ambient temperature.
     noise=(
         Noise("collector shot", "ci", "ei", parse("2 * qe * abs(itf - itr)")),
-        Noise("base-emitter shot", "bi", "ei", parse("2 * qe * abs(ibei + irei)")),
-        Noise("emitter perimeter shot", "bp", "ei", parse("2 * qe * abs(ibep + irep)")),
+        _partly_silent("base-emitter shot", "bi", "2 * qe * abs(ibei{})", " + irei + ibhrec"),
+        _partly_silent("emitter perimeter shot", "bp", "2 * qe * abs(ibep{})", " + irep"),
         Noise("base-collector shot", "bi", "ci", parse("2 * qe * (abs(ibci) + abs(iavl))")),
         Noise("outer base-collector shot", "bp", "ci", parse("2 * qe * abs(ibcx)")),
         Noise("substrate shot", "si", "ci", parse("2 * qe * abs(isc)")),
-        Noise("flicker", "bi", "ei", parse("kf * (abs(ibei + irei + ibep + irep) + 1e-30) ** af"), 1.0),
+        _partly_silent("flicker", "bi", "kf * (abs(ibei + ibep{}) + 1e-30) ** af", " + irei + irep + ibhrec", 1.0),
         Noise("rbi thermal", "bp", "bi", parse("4 * kb * tamb / rbi")),
         Noise("rbx thermal", "bx", "bp", parse("4 * kb * tamb / rbx_t")),
         Noise("rcx thermal", "c", "ci", parse("4 * kb * tamb / rcx_t")),

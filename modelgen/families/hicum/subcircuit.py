@@ -172,4 +172,8 @@ def limitations(extracted: Extracted, dialect: Dialect) -> list[str]:
         Dialect.ADS: f"{name}: the card's keywords, HICUM_L2 and Version, and the capitals of its names are not "
         "confirmed against a manual.",
     }
-    return [by_dialect[dialect]]
+    silent = (
+        f"{name}: in ngspice 46, unlike 39, the recombination currents have no shot or flicker noise, and other "
+        "simulators may do the same. The noise figure is then some tenths of a decibel too low."
+    )
+    return [by_dialect[dialect]] + [silent] * bool(extracted.values["ireis"] or extracted.values["tbhrec"])

@@ -62,11 +62,28 @@ def compare_noise(name: str, circuit: Circuit, sweeps: Sequence[Sweep], simulate
         return Check.skip(name, "there is no forward-active bias to compare at")
     if reasons := sorted({why for result in simulated for why in result.failures.values()}):
         return Check.judge(name, False, f"unsolved ({', '.join(reasons)})")
+    worst, remark = _worst_difference(circuit, sweeps, simulated), ""
+    lessened = [source.name for source in circuit.model.equations.noise if source.lesser is not None]
+    if worst > TOLERANCE and lessened and (other := _worst_difference(_lessened(circuit), sweeps, simulated)) < worst:
+        remark = f", once the engine too leaves out a part of the {' and '.join(lessened)} noise, worth {worst:.2g} dB"
+        worst = other
+    detail = f"NFmin and the noise figure from 50 ohm differ by up to {worst:.2g} dB (limit {TOLERANCE:g} dB)"
+    return Check.judge(name, worst <= TOLERANCE, detail + remark)
+
+
+def _lessened(circuit: Circuit) -> Circuit:
+    """Return the transistor with the lesser form of each noise source that has one."""
+    model = circuit.model
+    sources = tuple(n if n.lesser is None else replace(n, density=n.lesser) for n in model.equations.noise)
+    values = dict.fromkeys(model.parameters, 0.0) | dict(zip(circuit.graph.parameters, circuit.values, strict=True))
+    return Circuit.of(replace(model, equations=replace(model.equations, noise=sources)), values, circuit.tnom)
+
+
+def _worst_difference(circuit: Circuit, sweeps: Sequence[Sweep], simulated: Sequence[SimulatedSweep]) -> float:
     worst = 0.0
     for sweep, result in zip(sweeps, simulated, strict=True):
         assert result.s is not None and sweep.frequency is not None
         difference = np.abs(parameters_of(result.s) - engine_noise(circuit, sweep))
         difference[:, sweep.frequency <= FLICKER_FREQUENCY, NFMIN] = 0.0
         worst = max(worst, float(np.nan_to_num(difference[..., [NFMIN, NF50]], nan=np.inf).max()))
-    detail = f"NFmin and the noise figure from 50 ohm differ by up to {worst:.2g} dB (limit {TOLERANCE:g} dB)"
-    return Check.judge(name, worst <= TOLERANCE, detail)
+    return worst

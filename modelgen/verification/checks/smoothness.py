@@ -16,6 +16,7 @@ from modelgen.verification.scoring.limits import family_of
 COARSE_POINTS, ZOOM_POINTS, ZOOMS = 19, 13, 4
 LARGEST_STEP = 0.02  # relative; a larger jump is a kink on any grid
 LARGEST_CORNER = 3.0  # relative change of slope, per volt
+AC_STEP = 0.05  # relative; up to this, a step that the currents do not have is reported and passes
 NOISE = 3e-4
 FAINT = 0.01  # output conductance below this share of Ic per volt counts as none
 TIGHT = 1e-6
@@ -57,6 +58,7 @@ class Smoothness:
                  lambda x: Biases.of("vbe", x, 0.0, temperature), ("Cbe", "Cbc")),
         )  # fmt: skip
         self._curves = cache(self._simulate)
+        self._remarks: dict[str, str] = {}
 
     def transconductance(self) -> Verdict:
         return self._judge("Ic", "gm")
@@ -93,7 +95,7 @@ class Smoothness:
                 if fault := self._find_fault(line, quantity, *line.span, COARSE_POINTS, ZOOMS):
                     return False, f"{quantity} {fault[0]} at {line.swept} {fault[1]:.3f} V, {line.label}"
         paths = "; ".join(f"{line.swept} {line.span[0]:.3g} to {line.span[1]:.3g} V at {line.label}" for line in lines)
-        return True, f"positive and smooth over {paths}"
+        return True, f"positive and smooth over {paths}" + "".join(self._remarks.get(name, "") for name in quantities)
 
     def _find_fault(
         self, line: Line, quantity: str, start: float, stop: float, count: int, zooms: int
@@ -110,11 +112,30 @@ class Smoothness:
             if roughness[k] <= threshold:
                 break
             if zooms == 0:
-                return "has a kink", float(x[k + 1] + x[k + 2]) / 2
+                middle = float(x[k + 1] + x[k + 2]) / 2
+                return None if self._only_in_ac(line, quantity, middle, abs(step)) else ("has a kink", middle)
             if fault := self._find_fault(line, quantity, float(x[k]), float(x[k + 3]), ZOOM_POINTS, zooms - 1):
                 return fault
             roughness[max(k - 2, 0) : k + 3] = 0.0
         return None
+
+    def _only_in_ac(self, line: Line, quantity: str, middle: float, step: float) -> bool:
+        """Tell a small step in the simulator's linearisation from one in the model: the slope of Ic lacks it."""
+        if quantity not in ("gm", "fT") or line.swept != "Vbe":
+            return False
+        curves = self._curves(line, middle - 9 * step, middle + 9 * step, 4)
+
+        def jump(left: Floats, right: Floats) -> float:
+            """From two points on either side, less what their slopes account for."""
+            return float(abs(right[0] - left[1] - (np.diff(left)[0] + np.diff(right)[0]) / 2))
+
+        own, gm = (jump(*np.split(np.log(curves[name]), 2)) for name in (quantity, "gm"))
+        left, _, right = np.diff(np.log(curves["Ic"]))
+        if excused := bool(own / 2 < gm < AC_STEP and abs(np.log(right / left)) < gm / 4):
+            self._remarks[quantity] = (
+                f"; in AC alone, the simulator's gm steps by {100 * gm:.1f} % at Vbe {middle:.3f} V"
+            )
+        return excused
 
 
 def passivity(dut: BiasedDevice) -> Verdict:
