@@ -18,6 +18,7 @@ from modelgen.simulators.biases import Biases
 from modelgen.simulators.two_port import TwoPort
 from modelgen.verification.agreement.crosscheck import compare_sweeps
 from modelgen.verification.agreement.engine import engine_sweep
+from modelgen.verification.checks.suite import run_quality_checks
 
 DEVICE = with_every_effect("hicum")
 BIAS = ["vb b 0 1.33", "vc c 0 2.5"]
@@ -88,3 +89,9 @@ def test_the_fall_of_ft_gives_the_critical_current():
     assert fall["saturated"] == pytest.approx(values["vlim"] / values["rci0"], rel=0.25)
     assert 0.5 < fall["storage"] / values["thcs"] < 2
     assert found(1.34) == {}
+
+
+def test_ngspice_s_step_in_ac_gm_is_reported_and_is_no_kink_of_the_model(tmp_path):
+    parameters = changed(DEVICE, "hicum", qp0=2e-11)
+    [check] = run_quality_checks(bench_of(parameters, tmp_path), parameters.bias_range, only=["smooth gm"])
+    assert check.status == "passed" and "in AC alone" in check.detail, check.detail
