@@ -13,7 +13,7 @@ from modelgen.formulas.materials import Material
 from modelgen.formulas.parameter import Needs
 from modelgen.measurements.dataset import BiasRange
 
-STORAGE_OVER_TRANSIT = 5.0  # tuned on npn13g2_T03 less its saturated S-parameters; 4 to 9 % in S for nearby values
+STORAGE_OVER_TRANSIT = 14.0  # tuned on npn13g2_T03 less its saturated S-parameters; 5 to 10 % in S for 0 to 75
 IDEAL_SPREAD = 0.006  # of the ideality of injection into a silicon emitter, which must not take the non-ideal part
 
 

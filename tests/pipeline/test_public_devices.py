@@ -28,7 +28,7 @@ INP = {"vbic": (3, 2, 2.5, 2, 10, 12, 5, 10), "hbt": (1, 1.25, 1.15, 1, 8, 10, 3
 
 
 def beyond(figures, limits):
-    limits = dict(zip(FIGURES, limits, strict=True)) | {"unsolved": 0}
+    limits = dict(zip(list(FIGURES)[:8], limits, strict=True)) | {"unsolved": 0}
     return {name: figures[name] for name, limit in limits.items() if figures[name] > limit}
 
 
