@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 from known_devices import GAAS_RANGE, circuit_of, engine_dataset, paper, sweep_of
 from scipy.optimize import brentq
+from shared_data import SHARED, needs_data
 
+from modelgen.api import build
 from modelgen.engine import dc
 from modelgen.engine.probing import biases_at
 from modelgen.extraction.assemble import assemble
@@ -135,3 +137,13 @@ def test_less_current_per_area_means_less_germanium():
     one = Geometry(1, 5e-6, 0.2e-6)
     assert band_gap(sige_bench(7e-17, one)) == pytest.approx(MATERIALS["sige"].band_gap, abs=0.002)
     assert 1.03 < band_gap(sige_bench(2e-18, one)) < band_gap(sige_bench(1e-22, one)) == 1.13
+
+
+@needs_data
+@pytest.mark.parametrize("source", ["invented-avalanche/r.toml", "gummel-only-rth/data", "gummel-rc-as-heating/data"])
+def test_a_lone_gummel_plot_builds_a_card_that_passes(source, tmp_path):
+    result = build(SHARED / "faults" / source, tmp_path, models=["vbic"], jobs=1)
+    assert result.passed, [verification.problems for verification in result.all_verifications]
+    stored = result.parameters.models["vbic"]
+    assert stored.values["avc1"] == 0 and stored.values["rth"] < 500
+    assert stored.parameters["ea"].origin is Origin.ASSUMED

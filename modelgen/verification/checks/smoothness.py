@@ -49,9 +49,10 @@ class Smoothness:
         isothermal = unheated or "selft" in bench.parameters or bench.holds_temperature
         self.frequency = 1e6 if dut.dc_only else dut.nominal.ft / (1000 if isothermal else 30)
         nominal, temperature, (vbe_low, _) = dut.nominal, dut.temperature, dut.bias_range.vbe
+        vce = max(nominal.vce, min(dut.vbe_top, dut.bias_range.vce[1]))  # deep in saturation, Ic does fall with Vbe
         self.lines = (
-            Line(f"Vce {nominal.vce:.3g} V", "Vbe", (vbe_low, dut.vbe_top),
-                 lambda x: Biases.of("vbe", x, nominal.vce, temperature), ("Ic", "gm", "Cbe", "Cbc", "fT")),
+            Line(f"Vce {vce:.3g} V", "Vbe", (vbe_low, dut.vbe_top),
+                 lambda x: Biases.of("vbe", x, vce, temperature), ("Ic", "gm", "Cbe", "Cbc", "fT")),
             Line(f"Vbe {nominal.vbe:.3g} V", "Vce", dut.bias_range.vce,
                  lambda x: Biases.of("vbe", nominal.vbe, x, temperature), ("Ic", "gm", "gce", "Cbc", "fT")),
             Line("Vce 0 V", "Vbe", (-vbe_low, 0.75 * vbe_low),
