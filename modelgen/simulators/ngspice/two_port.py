@@ -19,6 +19,8 @@ from modelgen.simulators.two_port import RISE_LIMITS, SOURCES, TwoPort
 # Whether to try Newton, gmin stepping and source stepping. ngspice's last resort stays off: it returns the state
 # after 10 µs of transient, settled or not.
 NEWTON_ONLY, EVERY_WAY = "optran 1 0 0 0 0 0", "optran 1 1 1 0 0 0"
+STEPPING_ONLY = "optran 0 1 1 0 0 0"
+RUNAWAY = "thermal runaway"
 NEWTON_TIME_LIMIT = 0.05  # s; a hundred iterations of VBIC take a few milliseconds
 S_VECTORS = ("frequency", "s_1_1", "s_1_2", "s_2_1", "s_2_2")
 
@@ -99,7 +101,7 @@ class TwoPortSolver:
         points: dict[int, _Point] = {}
         failures = dict.fromkeys(settings, "")
         for method, lift in self._attempts(deck, forced):
-            asked = list(failures)
+            asked = [k for k, why in failures.items() if method != STEPPING_ONLY or why == RUNAWAY]
             limit = min(self.port.time_limit, NEWTON_TIME_LIMIT) if method == NEWTON_ONLY else self.port.time_limit
             jobs = [Job(analysis, vectors, settings[k], limit) for k in asked]
             results = deck.run(jobs, first=(method, *(deck.workarounds.lifted(lift) if lift else ())))
@@ -115,7 +117,7 @@ class TwoPortSolver:
                     points[k] = _Point(dc, result)
                     del failures[k]
                 else:
-                    failures[k] = "thermal runaway"
+                    failures[k] = RUNAWAY
         return points, failures
 
     def _attempts(self, deck: Deck, forced: str) -> list[tuple[str, float]]:
@@ -123,7 +125,8 @@ class TwoPortSolver:
         if not deck.workarounds.can_lift and self.port.time_limit <= NEWTON_TIME_LIMIT:
             return [(NEWTON_ONLY, 0.0)]
         if not deck.workarounds.can_lift:
-            return [(EVERY_WAY, 0.0)]
+            # The bench's servo for Ie can throw the base to kilovolts in the first iteration, as no circuit would.
+            return [(EVERY_WAY, 0.0), *[(STEPPING_ONLY, 0.0)] * (forced == "ie")]
         attempts = [(NEWTON_ONLY, lift) for lift in (0.0, *LIFTS)]
         if self.port.patient or forced != "vbe":
             attempts.append((EVERY_WAY, 0.0))
