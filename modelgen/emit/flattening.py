@@ -25,9 +25,11 @@ def flatten(equations: Equations, form: ModuleForm) -> list[Definition]:
         if expression.name == "ln":  # ngspice gives up for good on a negative argument, which an iterate can reach
             return Call("ln", (Call("abs", arguments),))
         if expression.name == form.exponential[0]:
-            if not set(names(arguments[0])) & set(equations.junctions):
+            inputs = set(names(arguments[0]))
+            if inputs & set(equations.junctions):
+                return defined(f"{owner}_exp", Call(JUNCTION, (defined(f"{owner}_exponent", arguments[0]),)))
+            if not inputs & equations.probes.keys():
                 return Call("exp", arguments)  # a saturation current, far below where the helper turns linear
-            return defined(f"{owner}_exp", Call(JUNCTION, (defined(f"{owner}_exponent", arguments[0]),)))
         if expression.name not in helpers:
             return Call(expression.name, arguments)
         helper, split = helpers[expression.name], expression.name in form.split_helpers

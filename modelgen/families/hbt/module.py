@@ -26,7 +26,7 @@ FORM = ModuleForm(
     ),
     exponential=("expl", 3.0),
     at_first={"qb": "1", "gbi": "1 / rbi", "re_i": "re_t"}
-    | dict.fromkeys(("ihc", "power", "iav", "iave", "iep", "icp", "iedl", "icdl"), "0"),
+    | dict.fromkeys(("ihc", "power", "iav", "iave", "iep", "icp", "iedl", "icdl", "irx", "isc"), "0"),
     gradual={"power", "ihc"},
     # A solution never has a negative current worth the name, but an iterate has, and must then look switched off.
     simpler={"itf_abs": "min(max(itf, 1e-12), 20)"},
