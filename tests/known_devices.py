@@ -32,7 +32,7 @@ EVERY_EFFECT = {
     "macro": {"var": 40, "ikf": 0.2, "cjs": 1e-14, "tr": 2e-11, "iss": 1e-20, "xtf": 3, "itf": 0.04, "vtf": 2},
     "vbic": {
         "ver": 30, "vef": 200, "ikf": 0.2, "nkf": 0.6, "ikr": 0.1, "wbe": 0.8, "ibeip": 5e-25, "avc1": 2, "avc2": 18,
-        "rci": 20, "gamm": 1e-17, "vo": 2, "hrcf": 3, "qco": 1e-15, "qtf": 0.2, "xtf": 3, "itf": 0.04, "vtf": 2,
+        "rci": 20, "gamm": 1e-17, "vo": 2, "hrcf": 3, "qtf": 0.2, "xtf": 3, "itf": 0.04, "vtf": 2,
         "tr": 2e-11, "cjcp": 1e-14, "vrt": 1.5, "rbp": 8, "xrci": 1, "xvo": 0.5, "xikf": -0.5, "tavc": 5e-4,
         "ibcip": 1e-20,
     },

@@ -45,7 +45,6 @@ def seed(direct: DirectValues) -> Seed:
         card |= {"qtf": 0.1, "xtf": 2.0, "itf": 3 * current, "vtf": 2.0, "tr": 10 * card["tf"]}
         # From above the measured Vbe the fit would see no slope. With vrt, a low fc would also flatten Cbc.
         card |= {"fc": 0.93 if card["vrt"] else 0.85}
-        card |= {"qco": 0.01 * card["tf"] * current}
     # Quasi-saturation has no slope to follow until rci is large enough to cause it somewhere in range.
     second_try = {"rci": 1.5 * max(direct.bias_range.vce[0], 0.3) / current}
     if Needs.OUTPUT not in direct.needs:
