@@ -165,12 +165,13 @@ class _Translator:
         self.scope |= {name: self._on_node(name, self.scope[name]) for name in used}
         if not self.form.at_first:
             return
-        steps = []
+        steps, strays = [], []
         highest = max(value for name, value in self.at_start.items() if name.endswith("_exp"))
         shunt = float(f"{aids.EARLY_SHUNT * highest:.1g}")
         for name in {self.equations.probes[name][1]: name for name in reversed(used)}.values():  # one on each side
             memory = self._on_node(f"{name}_memory", _filled(aids.VOLTAGE_MEMORY, v=self.scope[name]))
             steps.append(_filled(aids.STEP, v=self.scope[name], memory=memory))
+            strays.append(_filled(aids.STRAY, v=self.scope[name]))
             start, end = self.equations.probes[name]
             self._drive(
                 f"shunt_{name}",
@@ -178,8 +179,8 @@ class _Translator:
                 end,
                 _filled(aids.ONCE_SETTLED, count=CALM, full=0.0, early=self._counted(Call("*", (shunt, name)), start)),
             )
-        largest = reduce(lambda first, second: Call("max", (first, second)), steps)
-        self._on_node("calm", _filled(aids.CALM_COUNT, count=CALM, step=largest, last=float(aids.LAST_COUNT)))
+        step, stray = (reduce(lambda first, second: Call("max", (first, second)), each) for each in (steps, strays))
+        self._on_node("calm", _filled(aids.CALM_COUNT, count=CALM, step=step, stray=stray, last=float(aids.LAST_COUNT)))
 
     def _limited(self, name: str, exponent: str) -> Expression:
         """A cold start has the emitter junction conduct, as SPICE's own devices do."""

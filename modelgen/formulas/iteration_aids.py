@@ -1,13 +1,14 @@
 """What lets Newton's method converge on behavioural sources, which have none of a built-in device's help.
 
 ngspice takes the slope of `ceil` as zero. A node that is driven through it is therefore one iteration behind, and
-serves as a memory. No aid changes a solution or its slopes, and a transient needs none. The constants were tuned on
+serves as a memory. No aid changes a solution or its slopes. The constants were tuned on
 logic chains and mixers of 7 to 52 SiGe transistors.
 
 Limiting: an exponent far above its last value gets the tangent at a point one logarithmic step higher, as in SPICE.
 Staging: until the junction voltages have been calm for some iterations, the transistor is an Ebers-Moll model with
 shunted junctions that turn linear above the valid range, and without heating, avalanche or high injection.
 Heating and push-out come last, in steps: all at once, they would switch off a transistor whose base current is forced.
+A time step that diverges falls back on the first stage: an overflow would end the run, not merely shorten the step.
 """
 
 from modelgen.formulas.expressions import parse
@@ -21,19 +22,18 @@ EARLY_SHUNT = 1e-6  # of the highest current in range, per volt; more would swal
 
 _TANGENT_AT = "min(ceil(memory + ln(1 + x - memory)), reach)"
 _IS_FREE = f"x < max(memory + {FREE_STEP}, critical)"
-LIMITED_EXPONENTIAL = parse(
-    "(exp(x) if x < top else exp(top) * (1 + x - top)) if time > 0 "
-    f"else exp(x) if {_IS_FREE} else exp({_TANGENT_AT}) * (1 + x - {_TANGENT_AT})"
-)
+LIMITED_EXPONENTIAL = parse(f"exp(x) if {_IS_FREE} else exp({_TANGENT_AT}) * (1 + x - {_TANGENT_AT})")
+# In a transient it rests while the current is within the range, since each change of it costs an iteration.
 EXPONENT_MEMORY = parse(
-    f"top - {FREE_STEP} if time > 0 "
+    f"critical - {FREE_STEP} if (x < critical if time > 0 else 0) "
     f"else min(max(ceil(x), lowest) if {_IS_FREE} else {_TANGENT_AT}, reach - {FREE_STEP})"
 )
 VOLTAGE_MEMORY = parse(f"0 if time > 0 else ceil(v / {CALM_STEP})")
 STEP = parse(f"abs(v / {CALM_STEP} - memory)")
-# It never falls again: where the full model lies far from the early one, the two would take turns for ever.
+STRAY = parse("abs(v + 495) / 500")  # above one outside -995 to 5 V, where only a diverging iteration goes
+# In an operating point it never falls again: where the full model lies far from the early one, the two would take turns for ever.
 CALM_COUNT = parse(
-    f"last if time > 0 else min(ceil(count + 0.5), last) if count > {CALM_ITERATIONS - 0.5} "
+    f"(0 if stray > 1 else last) if time > 0 else min(ceil(count + 0.5), last) if count > {CALM_ITERATIONS - 0.5} "
     "else ceil(count + 0.5) if step < 1.5 else 0"
 )
 ONCE_CALM = parse("full if count > 0.5 else early")
