@@ -73,7 +73,7 @@ def limitations(parameters: ParameterSet) -> list[str]:
     ]
     return found + [
         f"{parameters.name}_{model} is made of behavioural sources here, for an ngspice without OSDI and for checking. "
-        f"It is some twenty times slower than a card. For circuits, load {parameters.name}_osdi.lib."
+        f"In a transient it is over a hundred times slower than a card. For circuits, load {parameters.name}_osdi.lib."
         for model in modules(parameters)
     ]
 
