@@ -1,8 +1,8 @@
 """What lets Newton's method converge on behavioural sources, which have none of a built-in device's help.
 
 ngspice takes the slope of `ceil` as zero. A node that is driven through it is therefore one iteration behind, and
-serves as a memory. No aid changes a solution or its slopes. The constants were tuned on
-logic chains and mixers of 7 to 52 SiGe transistors.
+serves as a memory. No aid changes a solution or its slopes. The constants were tuned on logic chains and mixers
+of 7 to 52 SiGe transistors.
 
 Limiting: an exponent far above its last value gets the tangent at a point one logarithmic step higher, as in SPICE.
 Staging: until the junction voltages have been calm for some iterations, the transistor is an Ebers-Moll model with
@@ -31,7 +31,7 @@ EXPONENT_MEMORY = parse(
 VOLTAGE_MEMORY = parse(f"0 if time > 0 else ceil(v / {CALM_STEP})")
 STEP = parse(f"abs(v / {CALM_STEP} - memory)")
 STRAY = parse("abs(v + 495) / 500")  # above one outside -995 to 5 V, where only a diverging iteration goes
-# In an operating point it never falls again: where the full model lies far from the early one, the two would take turns for ever.
+# In an operating point it never falls again, or the early model and the full one could take turns for ever.
 CALM_COUNT = parse(
     f"(0 if stray > 1 else last) if time > 0 else min(ceil(count + 0.5), last) if count > {CALM_ITERATIONS - 0.5} "
     "else ceil(count + 0.5) if step < 1.5 else 0"
