@@ -101,7 +101,14 @@ class NgspiceBench(Bench):
             bench = self.with_params(**{PATCH_SWITCH: -1}) if held and self.has_patch else self
             return bench.two_port_deck(port, biases, True, held, tuner=True)
 
-        return pull_source(port, deck, biases, frequency)
+        found = pull_source(port, deck, biases, frequency)
+        stuck = np.array(sorted(found.failures), dtype=np.int64)
+        if not len(stuck) or port.isothermal or not self.holds_temperature:
+            return found
+        # The analysis solves its own operating point, without the bench's aids. Held at its temperature, that is easy.
+        return found.with_points(
+            stuck, pull_source(replace(port, isothermal=True), deck, biases.select(stuck), frequency)
+        )
 
     def run(
         self, template: str, temperature: float, jobs: Sequence[Job], steady: bool = False, **context: Any

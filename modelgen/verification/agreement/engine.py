@@ -25,6 +25,7 @@ from modelgen.verification.agreement.noise import compare_noise, noise_frequenci
 from modelgen.verification.agreement.twin import twin_check, with_package
 from modelgen.verification.results import Check
 
+TIGHT_TOLERANCE = 1e-6
 PATCH_TOLERANCES = (0.1, 0.05)  # DC and S, at the worst point: it approximates above the ceiling
 
 
@@ -82,7 +83,11 @@ def agreement_checks(
     engine = _in_engine(parameters, model, dataset, sweeps)
     port = TwoPort(bench, dataset.polarity, dataset.copies)
     spice = solve_sweeps(port.solve, sweeps)
-    checks = [compare_sweeps(f"{bench.dialect} agrees with the engine", engine, spice)]
+    name = f"{bench.dialect} agrees with the engine"
+    if compare_sweeps(name, engine, spice).failed:  # an iteration that converges slowly stops short of the solution
+        closer = solve_sweeps(replace(port, tolerance=TIGHT_TOLERANCE).solve, sweeps)
+        spice = spice if any(each.failures for each in closer) else closer
+    checks = [compare_sweeps(name, engine, spice)]
     family, values = FAMILIES[model], parameters.instance(model, dataset.geometry)
     # ngspice's own devices have no usable thermal feedback in AC, which acts where flicker noise does.
     flickers = any(values[name] for name in family.model.flicker[:1]) and dataset.copies == 1
