@@ -36,9 +36,14 @@ class JointFit:
         """Move the free parameters that `only` accepts."""
         variables = Variables([self._in_order(row) for row in self.free if only(row)], self.prior, self.tied)
         problem = Problem(self.model, structures, self.tnom, self.values, variables, [row.name for row in self.free])
-        optimum = minimise(
-            problem, problem.independent, variables.at(self.values), (variables.lower, variables.upper), iterations
-        )
+        bounds = (variables.lower, variables.upper)
+        optimum = minimise(problem, problem.independent, variables.at(self.values), bounds, iterations)
+        if (
+            optimum is not None and optimum.cornered
+        ):  # one bias on the verge of having no solution must not stop the fit
+            optimum = (
+                minimise(replace(problem, may_lose=True), problem.independent, optimum.z, bounds, iterations) or optimum
+            )
         if optimum is None:
             raise ExtractionError(
                 f"the {self.model.name} model has no operating point at the measured biases; "

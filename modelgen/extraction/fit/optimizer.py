@@ -14,6 +14,7 @@ from modelgen.physics import Floats
 NOISE_FLOOR = 1e-5  # of the squared residuals; below it, simulators and files differ by rounding
 RAPID = 0.12  # a fit that still gains this share of its cost in three steps may run over its iterations
 OVERTIME = 3
+CORNERED = 1e5  # a damping at which steps no longer move anything
 LONGEST_STEP = 1.5  # in prior standard deviations
 
 
@@ -40,6 +41,7 @@ class Optimum:
     point: Evaluation
     information: Floats  # the data's share of the inverse covariance of z
     iterations: int
+    cornered: bool = False  # it ended at the edge of where the objective has a solution, not at a minimum
 
     @property
     def cost(self) -> float:
@@ -68,6 +70,7 @@ def minimise(
     current = objective(z)
     if current is None:
         return None
+    refusals = 0
     damping, history = 10.0, [merit(current, z)]
     while True:
         linear = current.linearise()
@@ -87,6 +90,7 @@ def minimise(
                 continue
             promised = -float(2 * gradient @ step + step @ curvature @ step)
             trial = objective(z + step)
+            refusals += trial is None
             gained = -np.inf if trial is None else history[-1] - merit(trial, z + step)
             if trial is not None and gained < 0.6 * promised:
                 # The valley bends. What the linear model missed at the trial points back to its floor.
@@ -103,7 +107,7 @@ def minimise(
             damping = 4 * damping + 0.1
         else:
             break
-    return Optimum(z, current, information, len(history) - 1)
+    return Optimum(z, current, information, len(history) - 1, refusals > 0 and damping > CORNERED)
 
 
 def bounded_step(curvature: Floats, gradient: Floats, damping: float, lower: Floats, upper: Floats) -> Floats:

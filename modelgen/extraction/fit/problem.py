@@ -72,6 +72,7 @@ class Problem:
     free: Variables
     varied: Sequence[str]  # kept in the graph even while zero, so that one graph serves every stage
     anchors: Sequence[_Anchor] = ()
+    may_lose: bool = False  # a lost operating point then only costs its penalty
 
     @property
     def independent(self) -> float:
@@ -118,7 +119,8 @@ class Problem:
     def _evaluate(self, structure: Structure, anchor: _Anchor | None, z: Floats) -> _Part | None:
         seen, (circuit, chain) = structure.seen, self._circuit(structure, z)
         points = dc.solve(circuit, seen.biases, None if anchor is None else anchor.predict(z))
-        if not points.solved.any() or (anchor is not None and (anchor.points.solved & ~points.solved).any()):
+        lost = anchor is not None and (anchor.points.solved & ~points.solved).any()
+        if not points.solved.any() or (lost and not self.may_lose):
             return None
         unknowns, count = np.where(points.solved[:, None], points.unknowns, 0.0), len(seen.frequency)
         linear = SmallSignal(circuit, seen.biases[:count], unknowns[:count], seen.frequency) if count else None

@@ -115,7 +115,7 @@ _CURRENTS = stage(
     iohm = (vrci + vt * (kbci - kbcx - ln((kbci + 1) / (kbcx + 1)))) / rci_t
     drift = rci_t * iohm / (vo_t + 0.5 * sqrt(vrci * vrci + 0.01) / hrcf) if vo > 0 else 0
     irci = iohm / sqrt(1 + drift * drift)
-    power = vbe * i_b + vce * i_c
+    power = vbe * i_b + vce * i_c + vsie * ibcp  # rsub lies outside the card, and does not heat it
     """,
 )
 _CHARGES = stage(
@@ -132,7 +132,7 @@ EQUATIONS = Equations(
     probes=parasitics.PROBES
     | {"vbei": ("bi", "ei"), "vbex": ("bx", "ei"), "vbci": ("bi", "ci"), "vbcx": ("bi", "cx"), "vbep": ("bx", "bp")}
     | {"vrci": ("cx", "ci"), "vrbi": ("bx", "bi"), "vrbp": ("bp", "cx"), "vbcp": ("si", "bp")}
-    | {"vxf1": ("xf1", "0"), "vxf2": ("xf2", "0"), "rise": ("dt", "0")},
+    | {"vxf1": ("xf1", "0"), "vxf2": ("xf2", "0"), "rise": ("dt", "0"), "vsie": ("si", "e")},
     junctions=("vbei", "vbex", "vbci", "vbcx", "vbep"),
     functions=_FUNCTIONS,
     stages=(_TEMPERATURE, _CURRENTS, _CHARGES),
