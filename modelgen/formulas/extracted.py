@@ -76,6 +76,7 @@ class Extracted:
         """Put elements into a subcircuit with the pins and instance parameters that every model has.
 
         ngspice's own `m` misses some elements and counts others twice, and ADS has none, so there it is declared.
+        Xyce applies its own `m` to every element, and leaves the declared one at 1.
         """
         declared = {"m": 1.0} if dialect in (Dialect.NGSPICE, Dialect.ADS, Dialect.XYCE) else {}
         count = Entry(PARALLEL, parse("m * mult" if declared else "mult"), "transistors in parallel")

@@ -10,7 +10,7 @@ from pathlib import Path
 
 NUMBER = re.compile(r"(?<![\w.])(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 SOURCES = ("vsource", "V_Source")
-PASSIVES = {"resistor": "r", "capacitor": "c", "inductor": "l", "R": "r", "C": "c", "L": "l", "F": "f", "G": "g"}
+PASSIVES = {"resistor": "r", "capacitor": "c", "inductor": "l", "R": "r", "C": "c", "L": "l", "G": "g"}
 WORDS = {"npn", "pnp", "yes", "vertical"}
 
 
@@ -25,7 +25,7 @@ class Block:
 
 @dataclass
 class Part:
-    kind: str  # r, c, l, f, g, vsource, bjt, diode, vbic, hicum or module
+    kind: str  # r, c, l, g, vsource, bjt, diode, vbic, hicum or module
     nodes: tuple
     values: dict  # on the instance line, as spelled
     card: dict  # likewise
@@ -184,10 +184,10 @@ class Xyce(Netlist):
             first, second, text = rest
             master = {"r": "R", "c": "C", "l": "L", "v": "vsource"}[head[0]]
             put(self.block.instances, head, (master, [first, second], {head[0]: text}))
-        elif head[0] in "fg":  # the controlling source or nodes stand among the nodes
+        elif head[0] == "g":
             *nodes, text = rest
-            assert len(nodes) == {"f": 3, "g": 4}[head[0]]
-            put(self.block.instances, head, (head[0].upper(), nodes, {head[0]: text}))
+            assert len(nodes) == 4
+            put(self.block.instances, head, ("G", nodes, {"g": text}))
         elif head[0] == "y":
             (name, *nodes, card), assignments = split(rest)
             self.load_module(self.folder.parent / "veriloga" / f"{head[1:]}.va")

@@ -166,10 +166,7 @@ def in_ngspice(parts):
     lines = [".subckt back c b e s"]
     for k, part in enumerate(parts):
         values, nodes = lower(part.values), " ".join(part.nodes)
-        if part.kind == "vsource":
-            lines.append(f"vforward {nodes} {values['v']!r}")
-            continue
-        if part.kind in "rclfg":
+        if part.kind in "rclg":
             lines.append(f"{part.kind}{k} {nodes} {values[part.kind]!r}")
             continue
         offset = values.get("dtemp", values.get("trise"))

@@ -60,6 +60,15 @@ def test_the_optimizer_reaches_rosenbrocks_minimum_and_respects_bounds():
     assert minimise(objective, 100, start, (-wide, np.array([0.5, 5])), 200, 1e-9).z[0] == 0.5
 
 
+@pytest.mark.parametrize(("wall", "cornered"), [(0.5, True), (2.0, False)])
+def test_the_optimizer_tells_the_edge_of_the_solutions_from_a_minimum(wall, cornered):
+    def objective(z):
+        return None if z[0] > wall else Evaluation(z - 1, lambda: Linearisation(np.eye(2), objective))
+
+    wide = np.full(2, 5.0)
+    assert minimise(objective, 100, np.zeros(2), (-wide, wide), 200, 1e-9).cornered == cornered
+
+
 @pytest.mark.parametrize("name", FAMILIES)
 def test_the_jacobian_is_the_slope_of_the_residuals(name):
     model, sizing = FAMILIES[name].model, Sizing(Geometry(2, 1e-5), {"nx": (1, 4), "le": (1e-5, 1e-5)})

@@ -9,17 +9,18 @@ The result is exact unless `ikf` is set: the reverse BJT cannot see the forward 
 from dataclasses import replace
 
 from modelgen.families.builtin import DIODE, GUMMEL_POON
-from modelgen.formulas.expressions import parse, substitute
+from modelgen.formulas.expressions import Expression, parse, substitute
 from modelgen.formulas.extracted import Extracted
-from modelgen.formulas.netlist import Dialect, Element, Entry, Subcircuit
+from modelgen.formulas.netlist import PARALLEL, Dialect, Element, Entry, Subcircuit
 
 BLOCKED = 10.0  # an ideality at which a junction carries nothing
 REVERSE_ONLY = ("br", "tr")
 MOVED = ("ibe", "ibc", "rb", "rbm", "ise", "ne", "isc", "nc")
 # Xyce leaves ptf out of AC analysis. These lines pass the forward current through a second-order all-pass instead.
+# A noiseless conductance senses it: with an ammeter, Xyce's own m would count the current twice.
 ALL_PASS = (
-    "Vforward cx cxf 0",
-    "Fearly 0 early Vforward 1",
+    "Gforward cx cxf cx cxf {sense}",
+    "Gearly 0 early cx cxf {sense}",
     "Cearly early 0 {delay/2}",
     "Llate early late {delay/6}",
     "Glate late 0 late 0 1",
@@ -31,9 +32,11 @@ def needs_all_pass(extracted: Extracted, dialect: Dialect) -> bool:
     return dialect is Dialect.XYCE and bool(extracted.values["ptf"] * extracted.values["tf"])
 
 
-def with_all_pass(subcircuit: Subcircuit, card: list[Entry]) -> Subcircuit:
+def with_all_pass(subcircuit: Subcircuit, card: list[Entry], rc: Expression) -> Subcircuit:
     delay = substitute(parse("ptf * tf * 0.0174532925199"), {row.name: row.value for row in card})
-    return replace(subcircuit, derived=(*subcircuit.derived, Entry("delay", delay, "s, excess phase")), lines=ALL_PASS)
+    sense = substitute(parse(f"1e4 * {PARALLEL} / rc"), {"rc": rc})
+    derived = (Entry("delay", delay, "s, excess phase"), Entry("sense", sense, "S, negligible in series with rc"))
+    return replace(subcircuit, derived=(*subcircuit.derived, *derived), lines=ALL_PASS)
 
 
 def plain_bjts(extracted: Extracted, dialect: Dialect, nodes: tuple[str, ...], card: list[Entry]) -> list[Element]:

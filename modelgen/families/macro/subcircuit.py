@@ -51,7 +51,7 @@ def subcircuit(extracted: Extracted, dialect: Dialect, variation: Variation) -> 
         current = capacitive | ({"is_": "iss", "n": "ns"} if formulas["iss"] != 0 else {})
         elements.append(diode("sub", inner["s"], "cx", "substrate", **current, cjo="cjs", vj="vjs", m="mjs"))
     whole = extracted.subcircuit(elements, dialect, variation)
-    return with_all_pass(whole, card) if needs_all_pass(extracted, dialect) else whole
+    return with_all_pass(whole, card, formulas["rc"]) if needs_all_pass(extracted, dialect) else whole
 
 
 def limitations(extracted: Extracted, dialect: Dialect) -> list[str]:
