@@ -134,11 +134,12 @@ def ring_oscillator(dut: BiasedDevice) -> Verdict:
     [run] = circuit.run(dut.bench, dut.temperature, [job], steady=True)
     late = finished(run, "the ring oscillator")["time"] > 0.4 * run["time"][-1]
     time, wave = run["time"][late], run["v(n1)"][late]
-    above = wave > (wave.max() + wave.min()) / 2
-    crossings = time[1:][above[1:] != above[:-1]]
+    wave = wave - (wave.max() + wave.min()) / 2
+    at = np.flatnonzero((wave[1:] > 0) != (wave[:-1] > 0))
+    crossings = time[at] + (time[at + 1] - time[at]) * wave[at] / (wave[at] - wave[at + 1])
     if len(crossings) < 3 or np.ptp(wave[time >= crossings[-3]]) < 0.03:
         return False, f"it does not keep oscillating; the swing ends at {np.ptp(wave[-len(wave) // 3 :]):.2g} V"
-    return True, f"it oscillates at {1e-9 / (crossings[-1] - crossings[-3]):.3g} GHz with {np.ptp(wave):.2g} V of swing"
+    return True, f"it oscillates at {1e-9 / (crossings[-1] - crossings[-3]):.4g} GHz with {np.ptp(wave):.2g} V of swing"
 
 
 def many_transistors(dut: BiasedDevice, delays: float) -> Verdict:
