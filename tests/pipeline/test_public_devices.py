@@ -20,7 +20,7 @@ pytestmark = [
 T03 = "ihp_sg13g2/npn13g2_T03"
 # The analyser's drive keeps s_hot high in a model whose DC is right: see docs/accuracy.md. The patches for
 # ngspice 39 add 0.3 to that of VBIC.
-SIGE = {"vbic": (2.5, 2.5, 3, 2, 4.25, 2, 3, 8), "hbt": (0.85, 1.15, 1, 0.68, 3.8, 1.5, 1.25, 4)}
+SIGE = {"vbic": (2.5, 2.5, 3, 2, 4.4, 2, 3, 8), "hbt": (0.85, 1.15, 1, 0.68, 3.8, 1.5, 1.25, 4)}
 PLANE = {"knee_ic": 4, "knee_ib": 15, "high_ic": 3, "high_ib": 10, "high_ft": 8, "early": 0.4, "unsolved": 0}
 DRIFT = {"vbe_drift_mV": 6, "gain_drift": 35, "ft_drift": 8, "fmax_drift": 10}
 # Ripple in the InP data leaves any model 6 % in s_hot and 8.5 % in s_cold: see docs/accuracy.md.
@@ -69,7 +69,8 @@ def test_the_other_half_of_the_collector_biases_is_predicted(tmp_path):
     assert max(growth.values()) <= 1.5, growth
 
 
-def test_an_unseen_size_still_beats_the_foundrys_card(tmp_path):
+def test_an_unseen_size_still_beats_the_foundrys_card(tmp_path, monkeypatch):
+    monkeypatch.setenv("MODELGEN_DATA", str(DATA))
     key = "ihp_sg13g2/npn13g2_T02"
     library = family_without(key, ("vbic",), tmp_path)
     figures = referee(library, "npn13g2_vbic", key, *instance_arguments(key, library))

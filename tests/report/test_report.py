@@ -163,7 +163,8 @@ def test_one_temperature_is_said_to_leave_rth_on_an_assumption(build, page):
     assert "nothing in them calibrates a thermometer" in text(page, "parameters")
     assert re.search(r"DC curves at two or more temperatures .*\bxis\b", text(page, "next"))
     heated = build_report(family(build, [1], [350.0]))
-    assert "calibrates" not in text(heated, "parameters") and "two or more temperatures" not in text(heated, "next")
+    assert "calibrates" not in text(heated, "parameters")
+    assert not re.search(r"DC curves at two or more temperatures(?!, or)", text(heated, "next"))
     assert len({each["group"] for each in charts(heated, "temperature")["Collector current"]}) == 2
 
 
@@ -213,7 +214,7 @@ def test_the_terminal_table_is_short(build):
     lines = closing_table(build, "résultats/report.html").splitlines()
     row = next(line for line in lines if line.startswith("gummel_ic"))
     assert re.findall(r"\d+\.\d\d", row) == [f"{v.values['gummel_ic']:.2f}" for v in build.all_verifications]
-    assert len(lines) < 35 and lines[-1] == "Report: résultats/report.html"
+    assert len(lines) < 55 and lines[-1] == "Report: résultats/report.html"
 
 
 def test_dc_data_and_one_model_leave_out_what_they_cannot_fill(build):

@@ -103,9 +103,9 @@ def test_every_release_gives_the_vbic_that_the_card_describes(tmp_path, card, vb
 
 def test_vbic_1_3_takes_leads_and_a_pnp(tmp_path):
     card = SIGE | {"rth": 0}
-    leads = "ci bi e s dt card m={mult} dtemp={dtemp}\nlb b bi 2e-11\nrc c ci 7\ncce c e 5e-15"
+    leads = "ci bi e s dt card m={m * mult} dtemp={dtemp}\nlb b bi 2e-11\nrc c ci 7\ncce c e 5e-15"
     device = vbic(
-        tmp_path, card, "pnp", edit=lambda text: text.replace("c b e s dt card m={mult} dtemp={dtemp}", leads)
+        tmp_path, card, "pnp", edit=lambda text: text.replace("c b e s dt card m={m * mult} dtemp={dtemp}", leads)
     )
     parts = [("l", "b", "bi", 2e-11), ("r", "c", "ci", 7.0), ("c", "c", "e", 5e-15)]
     twin = vbic13_device(card, "pnp", ("ci", "bi", "e", "s"), [vacask_bench.Passive(*p) for p in parts])
@@ -151,7 +151,7 @@ def test_mistakes_are_named(tmp_path):
     device = vbic(tmp_path)
     with pytest.raises(InputError, match="no subcircuit other"):
         load(DeviceUnderTest(device.library, "other"))
-    with pytest.raises(InputError, match=r"no parameter nx \(it has: dtemp, mult, selft\)"):
+    with pytest.raises(InputError, match=r"no parameter nx \(it has: dtemp, m, mult, selft\)"):
         load(device.with_params(nx=8))
     with pytest.raises(InputError, match="must have the pins"):
         load(subcircuit(tmp_path, "r1 a b 1", "a b"))
