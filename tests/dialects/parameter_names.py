@@ -27,7 +27,7 @@ def capitalised(table):
 # By simulator and device: the names on a card, and those on an instance.
 TABLES = {
     "xyce": {  # reference guide and vbic_1p3.va of Xyce 7.10
-        "bjt": (BJT, names("area m temp dtemp off")),
+        "bjt": (BJT, names("area m temp dtemp")),
         "diode": (DIODE, names("area m temp dtemp")),
         "vbic": (VBIC_1_3, names("m trise sw_et sw_noise")),
     },

@@ -66,13 +66,9 @@ def plain_bjts(extracted: Extracted, dialect: Dialect, nodes: tuple[str, ...], c
     reverse = entries(*shared, is_="ibc", nf=str(BLOCKED), ikr="ikf", eg="eg / nr", xti="xti / nr")
     nodes = (collector, inner, emitter, substrate)
     sensed = (f"{collector}f" if delayed else collector, *nodes[1:])
-    conducting = GUMMEL_POON.element(dialect, polarity, "f", sensed, f"{stem}_forward", forward)
-    if dialect is Dialect.XYCE and values["xtf"] and values["vtf"]:
-        # In an off transistor Xyce keeps the transit charge's slope from its first guess, which is in saturation.
-        conducting = replace(conducting, settings={**conducting.settings, "off": 1.0})
     return [
         Element("resistor", "bi", (base, inner), values["rb"]),
-        conducting,
+        GUMMEL_POON.element(dialect, polarity, "f", sensed, f"{stem}_forward", forward),
         GUMMEL_POON.element(dialect, polarity, "r", nodes, f"{stem}_reverse", reverse),
         *diode("se", emitter, "ise", "ne"),
         *diode("sc", collector, "isc", "nc"),

@@ -60,6 +60,11 @@ def limitations(extracted: Extracted, dialect: Dialect) -> list[str]:
     name, values, found = extracted.name, extracted.values, []
     if dialect is Dialect.XYCE:
         found.append(f"{name} needs Xyce 7.9 or later, for dtemp on BJTs and diodes.")
+        if values["xtf"] and values["vtf"]:
+            found.append(
+                f"{name}: with both junctions reversed by over a volt, Xyce can keep a false capacitance from its "
+                "first guess in AC. `.options device voltlim=0` avoids that."
+            )
     if values["ikf"]:
         found.append(
             f"{name}: there is no separate reverse IS here, so a second BJT carries the reverse current. It rolls "
