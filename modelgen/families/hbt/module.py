@@ -25,7 +25,7 @@ FORM = ModuleForm(
         Output("tj", "K", "Junction temperature", "tdev"),
     ),
     exponential=("expl", 3.0),
-    at_first={"qb": "1", "gbi": "1 / rbi", "re_i": "re_t"}
+    at_first={"qb": "1", "q1": "1", "graded": "0", "gbi": "1 / rbi", "re_i": "re_t"}
     | dict.fromkeys(("ihc", "power", "iav", "iave", "iep", "icp", "iedl", "icdl", "irx", "isc"), "0"),
     gradual={"power", "ihc"},
     # A solution never has a negative current worth the name, but an iterate has, and must then look switched off.
