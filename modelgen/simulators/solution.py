@@ -1,6 +1,6 @@
 """A simulator's answer, in the units and sign convention of `modelgen.measurements.dataset`."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -19,7 +19,6 @@ class SimulatedSweep:
     rise: Floats  # K above ambient; NaN too where the subcircuit does not show it
     s: Complexes | None  # (N, F, 2, 2), at the sweep's own frequencies
     failures: Mapping[int, str] = field(default_factory=dict)  # the reason, by index of the point
-    aided: frozenset[int] = frozenset()  # points that the subcircuit solved only with its switch for convergence
 
     @classmethod
     def blank(cls, count: int, frequency: Floats | None = None) -> "SimulatedSweep":
@@ -30,8 +29,7 @@ class SimulatedSweep:
     def select(self, points: Indices) -> "SimulatedSweep":
         failures = {new: self.failures[old] for new, old in enumerate(points.tolist()) if old in self.failures}
         s = None if self.s is None else self.s[points]
-        aided = frozenset(new for new, old in enumerate(points.tolist()) if old in self.aided)
-        return SimulatedSweep(self.vbe[points], self.ib[points], self.ic[points], self.rise[points], s, failures, aided)
+        return SimulatedSweep(self.vbe[points], self.ib[points], self.ic[points], self.rise[points], s, failures)
 
     def with_points(self, points: Indices, part: "SimulatedSweep") -> "SimulatedSweep":
         """Return a copy that holds `part` at these points."""
@@ -41,8 +39,12 @@ class SimulatedSweep:
             arrays[name][points] = getattr(part, name)
         failures = {index: reason for index, reason in self.failures.items() if index not in points}
         failures |= {int(points[index]): reason for index, reason in part.failures.items()}
-        aided = self.aided - set(points.tolist()) | {int(points[index]) for index in part.aided}
-        return replace(self, **arrays, failures=failures, aided=aided)
+        return replace(self, **arrays, failures=failures)
+
+    def retried(self, solve: Callable[[Indices], "SimulatedSweep"], reason: str = "") -> "SimulatedSweep":
+        """Return a copy in which `solve` has had the points whose failure begins with `reason`."""
+        stuck = np.array(sorted(k for k, why in self.failures.items() if why.startswith(reason)), dtype=np.int64)
+        return self.with_points(stuck, solve(stuck)) if len(stuck) else self
 
     def without(self, failures: Mapping[int, str]) -> "SimulatedSweep":
         """Return a copy in which these points have failed."""

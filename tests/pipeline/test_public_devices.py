@@ -13,6 +13,7 @@ from modelgen.figures.catalogue import FIGURES
 from modelgen.measurements.dataset import Drive
 from modelgen.measurements.default_range import default_range
 from modelgen.simulators.ngspice import session as ngspice
+from modelgen.simulators.ngspice.workarounds import AMBIENT_FIXED_IN
 
 pytestmark = [
     needs_data,
@@ -26,12 +27,6 @@ PLANE = {"knee_ic": 4, "knee_ib": 15, "high_ic": 3, "high_ib": 10, "high_ft": 8,
 DRIFT = {"vbe_drift_mV": 6, "gain_drift": 35, "ft_drift": 8, "fmax_drift": 10}
 # Ripple in the InP data leaves any model 6 % in s_hot and 8.5 % in s_cold: see docs/accuracy.md.
 INP = {"vbic": (3, 2, 2.5, 2, 10, 12, 5, 10), "hbt": (1, 1.25, 1.15, 1, 8, 10, 3.3, 5)}
-
-
-def all_solved(figures):
-    if figures["unsolved"] == 1:
-        pytest.xfail("on a busy machine, the referee gives up on VBIC's slowest cold start")
-    assert not figures["unsolved"]
 
 
 def beyond(figures, limits):
@@ -58,7 +53,7 @@ def test_a_folder_builds_to_its_targets(key, tmp_path):
         [past_peak] = verify(DATA / key, tmp_path / "ngspice/dut.lib", "dut_vbic", vbe=(0.962, 1.02), checks=False)
         assert past_peak.values["ft"] < 14  # 21 if the fit sees nothing above the valid range
         for model in ("vbic", "hbt"):
-            if model == "vbic" and ngspice.version() < 41:
+            if model == "vbic" and ngspice.version() < AMBIENT_FIXED_IN:
                 continue  # those releases get any VBIC card wrong away from tnom
             drift = published_drift(tmp_path / "ngspice/dut.lib", f"dut_{model}")
             assert {name: drift[name] for name in DRIFT if not drift[name] <= DRIFT[name]} == {}, model
@@ -84,7 +79,7 @@ def test_an_unseen_size_still_beats_the_foundrys_card(tmp_path, monkeypatch):
     library = family_without(key, ("vbic",), tmp_path)
     figures = referee(library, "npn13g2_vbic", key, *instance_arguments(key, library))
     assert ratio_to_foundry(key, figures) < 1
-    all_solved(figures)
+    assert not figures["unsolved"]
 
 
 def test_without_a_gummel_plot_the_range_still_runs_from_conduction_to_peak_ft():
@@ -115,7 +110,7 @@ def test_a_labs_folder_builds_with_no_recipe(tmp_path):
     assert any("measured down to Vce = 1.14 V" in note for note in read_parameters(tmp_path).notes)
     figures = referee(tmp_path / "ngspice/dut.lib", "dut_vbic", T03)
     assert max(figures["gummel_ic"], figures["output_ic"]) <= 2.6 and figures["s_hot"] <= 5.3
-    all_solved(figures)
+    assert not figures["unsolved"]
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,6 @@ from modelgen.api import DeviceUnderTest, power_sweep, read_parameters, verify, 
 from modelgen.emit.dialects import model_files, with_run_noted
 from modelgen.example.grossman import published_parameters
 from modelgen.recipe.loading import load_recipe
-from modelgen.simulators.ngspice import session as ngspice
 
 MODELS = ROOT / "models"
 NAMES = sorted(recipe.parent.name for recipe in MODELS.glob("*/recipe.toml"))
@@ -71,8 +70,6 @@ def test_one_card_beats_the_foundrys_on_every_structure(name):
         figures = referee(library, f"{name}_vbic", key, *instance_arguments(key, library))
         assert ratio_to_foundry(key, figures) <= 0.6, key
         unsolved |= {key: figures["unsolved"]} if figures["unsolved"] else {}
-    if list(unsolved) == ["ihp_sg13g2/npn13g2v_T00"] and ngspice.version() >= 40:
-        pytest.xfail(f"ngspice finds no solution from a cold start at {unsolved}: see docs/accuracy.md")
     assert not unsolved
 
 

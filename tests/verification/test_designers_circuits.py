@@ -20,6 +20,7 @@ from modelgen.pipeline.generated_files import GeneratedFiles, wants_xyce
 from modelgen.simulators.biases import Biases
 from modelgen.simulators.jobs import Job
 from modelgen.simulators.ngspice import session as ngspice
+from modelgen.simulators.ngspice.two_port import EVERY_WAY
 from modelgen.simulators.two_port import TwoPort
 from modelgen.simulators.vacask import session as vacask
 from modelgen.simulators.xyce import session as xyce
@@ -101,11 +102,25 @@ def test_heating_outside_the_card_gives_the_same_currents(released):
     assert inside.rise.max() > 10 and not compare_sweeps("", [inside], [outside], 3e-3).failed
 
 
+@pytest.mark.parametrize("switches", ["", "legacy=1"])
+def test_a_forced_base_current_converges_where_heating_lowers_the_gain(released, switches):
+    """ngspice's reversed slope of the card's power alone would throw each iterate further off than the last."""
+    vce, amperes = np.arange(1.5, 2.01, 0.05), 1.2e-4
+    lines = [ngspice.include(RELEASED / "ngspice/npn13g2.lib"), f"ib 0 b {amperes}", "vc c 0 0"]
+    netlist = "\n".join(["forced", *lines, f"x1 c b 0 0 npn13g2_vbic nx=8 {switches}", ".end"])
+    points = ngspice.run(netlist, [Job("op", ("i(vc)",), (EVERY_WAY, f"alter vc dc={volts}")) for volts in vce])
+    port = TwoPort(released.in_ngspice("vbic", Geometry(8)).unpatched().with_params(outside=1))
+    outside = port.solve(Biases.of("ib", amperes, vce, 300.15))
+    assert outside.rise.min() > 60 and [point.failure for point in points] == [None] * len(vce)
+    assert [-point["i(vc)"][0] for point in points] == pytest.approx(outside.ic, rel=0.03, abs=0)
+
+
 def test_the_plain_card_comes_first_and_the_patches_last():
     text = (RELEASED / "ngspice/npn13g2.lib").read_text()
     product, _, patches = text.partition("Patches for releases of ngspice")
     card = product[product.index(".subckt npn13g2_vbic ") : product.index(".ends npn13g2_vbic\n")]
-    assert "\nB" not in card and "shift" not in card and ".subckt npn13g2_hbt " in product
+    assert card.count("\nB") == card.count("\nBsteady") == 1
+    assert "shift" not in card and ".subckt npn13g2_hbt " in product
     assert all(f".subckt npn13g2_vbic_{name} " in patches for name in ("patched", "m40c", "125c"))
 
 

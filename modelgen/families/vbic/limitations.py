@@ -13,8 +13,8 @@ def _ngspice(extracted: Extracted) -> list[str]:
     if extracted.values["rth"] and extracted.polarity == "npn":
         found.append(
             f"{name}: as with any VBIC card, ngspice 43 to 46 reverse the thermal feedback in AC, which shows below "
-            "the thermal corner. outside=1 puts the thermal network outside the card: that is right in AC and under "
-            "a forced base current at high power, but converges badly with many transistors."
+            "the thermal corner. outside=1 puts the thermal network outside the card: that is right in AC, but "
+            "converges badly with many transistors."
         )
     if extracted.values["td"]:
         found.append(f"{name}: td is ignored up to ngspice 42 and stalls a transient in 43 and 44: set excess_phase=0.")

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from modelgen.families.vbic.equations import rereference
 from modelgen.families.vbic.old_ngspice import CEILING, SHIFTED, OldVbicPatch, old_vbic_patch
-from modelgen.families.vbic.subcircuit import OLD_RELEASE, plain, with_switches
+from modelgen.families.vbic.subcircuit import OLD_RELEASE, plain, steadying, with_switches
 from modelgen.formulas import iteration_aids as aids
 from modelgen.formulas.expressions import Call, Expression, Syntax, number, parse, substitute
 from modelgen.formulas.extracted import Extracted
@@ -70,6 +70,7 @@ def _network(nodes: tuple[str, ...], patch: OldVbicPatch, sign: int) -> tuple[st
         f"Brise dt tj V={settled} ? {number(STIFFNESS)}*uramp(v(tj)-ceiling) : 0",
         f"Bbeyond tj 0 I=({settled} ? v(dt,tj) : {number(EARLY_COOLING)}*v(tj))*parallel/rth_one",
         f"Bvbe bq {b} V={shifted}",
+        *steadying("tj"),
         ".endif",
         "* ngspice 39 forgets the rise in AC and cannot pass 100 K. So part of the band gap acts as a voltage in the",
         "* base lead, and any rise above the ceiling acts through Vbe and Ib.",

@@ -22,6 +22,21 @@ VBIC = Builtin(
     settings={Dialect.XYCE: {"m": PARALLEL, "trise": "dtemp", "sw_et": "selft"}},
 )
 OLD_RELEASE = "legacy+(1a>0.5)>0.5"  # ngspice 39 is the last to read 1a as 1
+STEADYING = "min(uramp({rise}-30)/80,2.5)"  # over Rth; enough for a gain that falls by 1 % per kelvin
+
+
+def steadying(node: str) -> tuple[str, ...]:
+    """Return a source of no current whose slope loads the thermal node, from 30 K of rise.
+
+    ngspice reverses the slope of a VBIC's power. With a thermal loop gain L, each iteration then multiplies the error
+    by 2L / (1 + L), which diverges below L = -1/3, as under a forced base current. A slope g / Rth makes that
+    (g + 2L) / (1 + g + L). ngspice takes the slope of `floor` as zero.
+    """
+    rise = f"v({node})"
+    return (
+        "* No current flows here. Its slope makes up for ngspice's reversed slope of the card's power.",
+        f"Bsteady {node} 0 I={STEADYING.format(rise=rise)}*({rise}-floor({rise}*1e12)/1e12)*parallel/rth_one",
+    )
 
 
 def plain(extracted: Extracted, dialect: Dialect, variation: Variation) -> Subcircuit:
@@ -64,4 +79,5 @@ def subcircuit(extracted: Extracted, dialect: Dialect, variation: Variation) -> 
     # With rth at zero the card would ignore its thermal pin, which a circuit may still drive.
     driven = passed | {"outside": parse("max(outside, 1 - selft)")}
     pinned = replace(detour, when=f"{detour.when} || (selft<0.5)", settings=driven)
-    return replace(whole, detours={4: detour, 5: pinned})
+    rth = Entry("rth_one", extracted.entries(variation)["rth"].value, "[K/W] of one transistor")
+    return replace(whole, derived=(*whole.derived, rth), lines=steadying("dt"), detours={4: detour, 5: pinned})

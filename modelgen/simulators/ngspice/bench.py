@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Self
 
-import numpy as np
-
 from modelgen.physics import ROOM_TEMPERATURE, Z0, Floats
 from modelgen.simulators.bench import FIRST, Bench
 from modelgen.simulators.biases import Biases
@@ -23,9 +21,7 @@ from modelgen.simulators.two_port import TwoPort
 
 LISTED_LINE = re.compile(r"\s*\d+ : (\S.*)")
 FIRST_UNPATCHED = 40
-BRIEF_TIME_LIMIT = 0.2  # s; where stepping succeeds on one VBIC, it takes a tenth of that
 PATCH_SWITCH = "legacy"  # the instance parameter with which modelgen's libraries choose their patches
-OUTSIDE_SWITCH = "outside"  # that with which they heat a card from outside
 
 
 class NgspiceBench(Bench):
@@ -70,24 +66,6 @@ class NgspiceBench(Bench):
         return other
 
     def solve(self, port: TwoPort, biases: Biases, frequency: Floats | None) -> SimulatedSweep:
-        """ngspice's wrong slope of a VBIC's power makes it diverge where heating moves a forced current's gain much.
-
-        Such points are solved as the library's header advises, and marked. In 39 the hottest need its patch too.
-        """
-        offered = OUTSIDE_SWITCH in self.parameters and OUTSIDE_SWITCH not in self.device.params
-        if not (offered and port.patient and biases.forced == "ib"):
-            return self._solve(port, biases, frequency)
-        brief = replace(port, patient=False, time_limit=min(port.time_limit, BRIEF_TIME_LIMIT))
-        solution, outside = self._solve(brief, biases, frequency), self.with_params(**{OUTSIDE_SWITCH: 1})
-        patched = [type(self)(outside.device)] if self._without_patch and solution.failures else []
-        for bench, way in ((outside, brief), *((each, brief) for each in patched), (self, port)):
-            if len(stuck := np.array(sorted(solution.failures), dtype=np.int64)):
-                found = bench._solve(replace(way, bench=bench), biases.select(stuck), frequency)
-                aided = frozenset(() if bench is self else np.flatnonzero(found.solved).tolist())
-                solution = solution.with_points(stuck, replace(found, aided=aided))
-        return solution
-
-    def _solve(self, port: TwoPort, biases: Biases, frequency: Floats | None) -> SimulatedSweep:
         def plain_deck() -> Deck:
             return self.with_params(**{PATCH_SWITCH: -1}).two_port_deck(port, biases, True, True)
 
@@ -102,13 +80,11 @@ class NgspiceBench(Bench):
             return bench.two_port_deck(port, biases, True, held, tuner=True)
 
         found = pull_source(port, deck, biases, frequency)
-        stuck = np.array(sorted(found.failures), dtype=np.int64)
-        if not len(stuck) or port.isothermal or not self.holds_temperature:
+        if port.isothermal or not self.holds_temperature:
             return found
         # The analysis solves its own operating point, without the bench's aids. Held at its temperature, that is easy.
-        return found.with_points(
-            stuck, pull_source(replace(port, isothermal=True), deck, biases.select(stuck), frequency)
-        )
+        held = replace(port, isothermal=True)
+        return found.retried(lambda stuck: pull_source(held, deck, biases.select(stuck), frequency))
 
     def run(
         self, template: str, temperature: float, jobs: Sequence[Job], steady: bool = False, **context: Any

@@ -47,11 +47,12 @@ class TwoPortSolver:
 
     def solve(self, biases: Biases, frequency: Floats | None) -> SimulatedSweep:
         solution = self._solve(biases, frequency, self.port.small_gmin)
-        stuck = np.array([k for k, why in solution.failures.items() if why.startswith(Failure.NO_CONVERGENCE)])
-        if len(stuck) and self.port.patient and self.port.small_gmin:
-            # No point may fail only because the bench lowered gmin.
-            solution = solution.with_points(stuck, self._solve(biases.select(stuck), frequency, small_gmin=False))
-        return solution
+        if not (self.port.patient and self.port.small_gmin):
+            return solution
+        # No point may fail only because the bench lowered gmin.
+        return solution.retried(
+            lambda stuck: self._solve(biases.select(stuck), frequency, small_gmin=False), Failure.NO_CONVERGENCE
+        )
 
     def _solve(self, biases: Biases, frequency: Floats | None, small_gmin: bool) -> SimulatedSweep:
         settings = settings_of(self.port, biases)

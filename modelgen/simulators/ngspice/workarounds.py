@@ -27,6 +27,7 @@ HEATED_AC_FIXED_IN = 43
 RISE_CEILING = 100.0
 LIFTS = (95.0, 190.0)
 CARD_VALUES = (*NEEDED, "dtemp", "rth", "td", "cbeo", "cbco")
+NO_CURRENT = ".bsteady"  # the source on the thermal node of modelgen's cards, which only has a slope
 # An analysis that is refused only after the cards' defaults and the temperatures have been filled in.
 SET_UP = Job("dc vnone 0 1 1", ())
 
@@ -78,6 +79,7 @@ def find_transistors(
     ]
     results = ngspice.run(netlist, [SET_UP, *jobs])[1:]
     leaks = {name for name, r in zip(resistors, results, strict=False) if r.ok and r[f"@{name}[resistance]"][0] >= 1e8}
+    leaks |= {words[0] for words in elements if words[0].endswith(NO_CURRENT)}
     transistors = []
     for (name, nodes, model), result in zip(candidates, results[len(resistors) :], strict=True):
         if result.ok:  # other bipolar models lack these parameters

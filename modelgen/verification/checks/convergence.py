@@ -70,8 +70,6 @@ class ColdStart:
             where = f"{drive}, Vce {biases.vce[k]:.3g} V, {celsius(biases.temperature)}"
             return False, f"{len(lost)} of {count} biases unsolved, the first at {where} ({reason})"
         detail = f"{count} biases solved at {', '.join(celsius(biases.temperature) for biases, _ in runs)}"
-        if aided := sum(len(result.aided) for _, result in runs):
-            detail += f"; {aided} of them only with outside=1, for ngspice's wrong slope of a VBIC's power"
         ceiling = self.port.bench.heat_ceiling(self.port, runs[0][0].temperature)
         if ceiling and (hot := sum(int((result.rise > ceiling).sum()) for _, result in runs)):
             detail += f"; {hot} heat by over {ceiling:.0f} K, which this release solves only on a re-referenced card"

@@ -155,6 +155,4 @@ def _notes(port: TwoPort, sweeps: Sequence[Sweep], simulated: Sequence[Simulated
     notes: list[str] = []
     for temperature, with_ac in sorted({(sweep.temperature, sweep.s is not None) for sweep in used}):
         notes += port.bench.notes(port, temperature, with_ac, hottest)
-    if aided := sum(len(result.aided) for result in simulated):
-        notes.append(f"{aided} points with a forced base current converge only with outside=1, and were solved so.")
     return tuple(dict.fromkeys(notes))
