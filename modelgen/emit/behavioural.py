@@ -180,7 +180,8 @@ class _Translator:
                 _filled(aids.ONCE_SETTLED, count=CALM, full=0.0, early=self._counted(Call("*", (shunt, name)), start)),
             )
         step, stray = (reduce(lambda first, second: Call("max", (first, second)), each) for each in (steps, strays))
-        self._on_node("calm", _filled(aids.CALM_COUNT, count=CALM, step=step, stray=stray, last=float(aids.LAST_COUNT)))
+        last = float(aids.LAST_COUNT)
+        self._on_node("calm", _filled(aids.CALM_COUNT, count=CALM, kept=CALM, step=step, stray=stray, last=last))
 
     def _limited(self, name: str, exponent: str) -> Expression:
         """A cold start has the emitter junction conduct, as SPICE's own devices do."""

@@ -31,11 +31,12 @@ EXPONENT_MEMORY = parse(
 VOLTAGE_MEMORY = parse(f"0 if time > 0 else ceil(v / {CALM_STEP})")
 STEP = parse(f"abs(v / {CALM_STEP} - memory)")
 STRAY = parse("abs(v + 495) / 500")  # above one outside -995 to 5 V, where only a diverging iteration goes
-# In an operating point it never falls again, or the early model and the full one could take turns for ever.
+# In an operating point it stays up while `kept` does, or the early model and the full one could take turns for ever.
 CALM_COUNT = parse(
-    f"(0 if stray > 1 else last) if time > 0 else min(ceil(count + 0.5), last) if count > {CALM_ITERATIONS - 0.5} "
+    f"(0 if stray > 1 else last) if time > 0 else min(ceil(count + 0.5), last) if kept > {CALM_ITERATIONS - 0.5} "
     "else ceil(count + 0.5) if step < 1.5 else 0"
 )
+KEPT_UNLESS_THROWN = parse("count if step < 40 else 0")  # heating alone never moves a junction by 0.4 V
 ONCE_CALM = parse("full if count > 0.5 else early")
 ONCE_SETTLED = parse(f"full if count > {CALM_ITERATIONS - 0.5} else early")
 GRADUALLY = parse(f"full * (uramp(ceil(count - {CALM_ITERATIONS + 0.5})) / {GRADUAL_ITERATIONS}) ** 3")

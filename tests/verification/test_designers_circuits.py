@@ -43,8 +43,6 @@ def test_the_referees_seven_circuits_run(model):
     seconds = json.loads(subprocess.run(command, capture_output=True, text=True, check=True).stdout)
     failed = {name for name, each in seconds.items() if not isinstance(each, float)}
     assert len(seconds) == 7
-    if failed == {"op_16"} and model == "vbic" and ngspice.version() < 40:
-        pytest.xfail("ngspice 39's gmin stepping loses this card in the chain of sixteen: see docs/accuracy.md")
     assert not failed, seconds
 
 

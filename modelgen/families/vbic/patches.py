@@ -13,7 +13,7 @@ from modelgen.physics import ZERO_CELSIUS
 from modelgen.text import temperature_suffix
 
 STIFFNESS = 100.0  # how much more rise there is beyond the ceiling than the card gets to see
-EARLY_COOLING = 1e6  # by which the rise is divided until the iteration has settled
+EARLY_COOLING = 1e60  # divides the rise until the iteration has settled; along a chain, iterates grow by each gain
 HOTTEST = 600.0  # K of rise; an iterate of the outside network can be far hotter, and the card then overflows
 
 
@@ -40,7 +40,7 @@ def _calm_count(b: str, c: str, e: str) -> list[str]:
     lines = [f"B{n} last{n} 0 V={write(substitute(aids.VOLTAGE_MEMORY, {'v': v}))}" for n, v in voltages.items()]
     steps = tuple(substitute(aids.STEP, {"v": v, "memory": f"v(last{n})"}) for n, v in voltages.items())
     terms: dict[str, Expression] = {"count": "v(calm)", "step": Call("max", steps), "last": float(aids.CALM_ITERATIONS)}
-    count = substitute(aids.CALM_COUNT, terms | {"stray": 0.0})
+    count = substitute(aids.CALM_COUNT, terms | {"stray": 0.0, "kept": substitute(aids.KEPT_UNLESS_THROWN, terms)})
     return [*lines, f"Bcalm calm 0 V={write(count)}"]
 
 
