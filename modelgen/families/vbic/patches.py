@@ -13,7 +13,7 @@ from modelgen.physics import ZERO_CELSIUS
 from modelgen.text import temperature_suffix
 
 STIFFNESS = 100.0  # how much more rise there is beyond the ceiling than the card gets to see
-EARLY_COOLING = 1e60  # divides the rise until the iteration has settled; along a chain, iterates grow by each gain
+EARLY_COOLING = 1e30  # divides the rise until the iteration has settled; along a chain, iterates grow by each gain
 HOTTEST = 600.0  # K of rise; an iterate of the outside network can be far hotter, and the card then overflows
 
 
