@@ -159,6 +159,9 @@ class _Translator:
     def _once_calm(self, formula: Expression, early: Expression = 0.0) -> Expression:
         return _filled(aids.ONCE_CALM, count=CALM, full=formula, early=early) if self.form.at_first else formula
 
+    def _at_the_end(self, formula: Expression) -> Expression:
+        return _filled(aids.AT_THE_END, count=CALM, full=formula) if self.form.at_first else formula
+
     def junctions(self) -> None:
         """Put each junction's voltage on one node, and count the iterations for which they have been calm."""
         used = [name for name in self.equations.junctions if name in self.uses]
@@ -166,7 +169,7 @@ class _Translator:
         if not self.form.at_first:
             return
         steps, strays = [], []
-        highest = max(value for name, value in self.at_start.items() if name.endswith("_exp"))
+        highest, strongest = max((value, name) for name, value in self.at_start.items() if name.endswith("_exp"))
         shunt = float(f"{aids.EARLY_SHUNT * highest:.1g}")
         for name in {self.equations.probes[name][1]: name for name in reversed(used)}.values():  # one on each side
             memory = self._on_node(f"{name}_memory", _filled(aids.VOLTAGE_MEMORY, v=self.scope[name]))
@@ -180,8 +183,9 @@ class _Translator:
                 _filled(aids.ONCE_SETTLED, count=CALM, full=0.0, early=self._counted(Call("*", (shunt, name)), start)),
             )
         step, stray = (reduce(lambda first, second: Call("max", (first, second)), each) for each in (steps, strays))
-        last = float(aids.LAST_COUNT)
-        self._on_node("calm", _filled(aids.CALM_COUNT, count=CALM, kept=CALM, step=step, stray=stray, last=last))
+        weak = Call("<", (f"v(n_{strongest})", float(f"{aids.WEAK * highest:.1g}")))
+        terms = {"step": step, "stray": stray, "weak": weak, "last": float(aids.LAST_COUNT)}
+        self._on_node("calm", _filled(aids.CALM_COUNT, count=CALM, kept=CALM, **terms))
 
     def _limited(self, name: str, exponent: str) -> Expression:
         """A cold start has the emitter junction conduct, as SPICE's own devices do."""
@@ -240,7 +244,7 @@ class _Translator:
             found.capacitors.append(Source(label, start, end, self._text(Call("abs", (factor,)))))
         elif charge != 0:
             scaled = Call("*", (CHARGE_SCALE, charge))
-            gated = self._once_calm(scaled) if _size(self.fold(scaled)) > 3 else scaled
+            gated = self._at_the_end(scaled) if _size(self.fold(scaled)) > 3 else scaled
             found.charges.append(Source(label, start, end, self._text(gated)))
 
     def leads(self) -> dict[tuple[str, str], str]:
@@ -263,7 +267,8 @@ class _Translator:
         gain = Call("sqrt", (Call("+", (Call("abs", (ratio,)), 1e-20 if exponent is None else 1e-40)),))
         slope = "" if exponent is None else SYNTAX.write(substitute(exponent, self.switches))
         label = re.sub(r"\W", "_", source.name)
-        self.found.noise.append(Source(label, start, source.end, self._text(substitute(gain, self.scope)), slope))
+        current = self._at_the_end(Call("*", (f"v(w_{label})", substitute(gain, self.scope))))
+        self.found.noise.append(Source(label, start, source.end, self._text(current), slope))
 
 
 def behaviour(extracted: Extracted, form: ModuleForm, variation: Variation) -> Behaviour:

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from modelgen.extraction.plan import Plan
 from modelgen.families.registry import FAMILIES
@@ -45,6 +44,8 @@ def fit_spectra(spectra: Sequence[NoiseSpectrum], free_slope: bool) -> list[Valu
 
     white = [min(part[1].min(), level + 3) for part, level in zip(parts, shot, strict=True)]
     start = [np.mean([part[0][0] + part[1][0] for part in parts]), USUAL_AF, 1.0, *white]
+    from scipy.optimize import least_squares  # slow to import
+
     x = least_squares(errors, start, loss="soft_l1", f_scale=SCATTER).x
     if (flicker(x) > x[3:][which]).sum() < 3 or not (0.5 <= x[1] <= 3 and 0.5 <= x[2] <= 2):
         return []

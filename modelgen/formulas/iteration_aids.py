@@ -18,6 +18,7 @@ CALM_STEP = 0.01  # V, the unit of remembered voltages; on its way down an expon
 CALM_ITERATIONS = 3
 GRADUAL_ITERATIONS = 8  # tuned on forced base currents up to ten times that of peak fT, at -40 C
 LAST_COUNT = CALM_ITERATIONS + GRADUAL_ITERATIONS
+WEAK = 0.02  # of the highest current in range; below it, heating and push-out need no steps
 EARLY_SHUNT = 1e-6  # of the highest current in range, per volt; more would swallow a small forced base current
 
 _TANGENT_AT = "min(ceil(memory + ln(1 + x - memory)), reach)"
@@ -33,10 +34,12 @@ STEP = parse(f"abs(v / {CALM_STEP} - memory)")
 STRAY = parse("abs(v + 495) / 500")  # above one outside -995 to 5 V, where only a diverging iteration goes
 # In an operating point it stays up while `kept` does, or the early model and the full one could take turns for ever.
 CALM_COUNT = parse(
-    f"(0 if stray > 1 else last) if time > 0 else min(ceil(count + 0.5), last) if kept > {CALM_ITERATIONS - 0.5} "
+    f"(0 if stray > 1 else last) if time > 0 else (last if weak else min(ceil(count + 0.5), last)) "
+    f"if kept > {CALM_ITERATIONS - 0.5} "
     "else ceil(count + 0.5) if step < 1.5 else 0"
 )
 KEPT_UNLESS_THROWN = parse("count if step < 40 else 0")  # heating alone never moves a junction by 0.4 V
 ONCE_CALM = parse("full if count > 0.5 else early")
 ONCE_SETTLED = parse(f"full if count > {CALM_ITERATIONS - 0.5} else early")
+AT_THE_END = parse(f"full if count > {LAST_COUNT - 1.5} else 0")  # for what no operating point depends on
 GRADUALLY = parse(f"full * (uramp(ceil(count - {CALM_ITERATIONS + 0.5})) / {GRADUAL_ITERATIONS}) ** 3")

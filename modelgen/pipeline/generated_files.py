@@ -1,10 +1,11 @@
 """Load the files that were generated from a parameter set, in each simulator that can run them."""
 
+import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from modelgen.emit import fixture
+from modelgen.emit import fixture, ngspice
 from modelgen.emit.dialects import with_run_noted
 from modelgen.emit.targets import library_stem
 from modelgen.emit.xyce import TARGET as XYCE
@@ -67,6 +68,12 @@ class GeneratedFiles:
     def in_ngspice(self, model: str, geometry: Geometry | None) -> Bench:
         return load(self._device(model, f"ngspice/{self.parameters.name}.lib", geometry))
 
+    def excerpt_in_ngspice(self, model: str, geometry: Geometry | None) -> Bench:
+        """Load the model's part of the library. ngspice reads the rest for longer than most checks take."""
+        path = self.scratch / f"{model}_{os.getpid()}.lib"
+        path.write_text(ngspice.subcircuits(replace(self.parameters, models={model: self.parameters.models[model]})))
+        return load(self._device(model, path, geometry))
+
     def compiled_in_ngspice(self, model: str, geometry: Geometry | None) -> Bench:
         return load(self._device(model, f"ngspice/{self.parameters.name}_osdi.lib", geometry, self.osdi(model)))
 
@@ -89,7 +96,7 @@ class GeneratedFiles:
         return (xyce.build_plugin(source, f"{self.parameters.name}_{model}", self.scratch / f"{model}_plugin"),)
 
     def _device(
-        self, model: str, library: str, geometry: Geometry | None, compiled: tuple[Path, ...] = ()
+        self, model: str, library: str | Path, geometry: Geometry | None, compiled: tuple[Path, ...] = ()
     ) -> DeviceUnderTest:
         name, size = f"{self.parameters.name}_{model}", geometry_params(self.parameters, geometry)
         thermal = f"{name}_t" if FAMILIES[model].model.self_heating else None

@@ -51,6 +51,7 @@ class _Verifier:
         verification = self._scored(plain, model, dataset, beyond_range=True).with_checks(checks)
         if not bench.patched:
             return verification
+        bench = self.files.excerpt_in_ngspice(model, dataset.geometry)
         tried = [patch_check(parameters, model, bench, dataset, bias_range)]
         tried += self.quality(model, bench, CIRCUIT_CHECKS) if dataset is self.datasets[0] else []
         found = "; ".join(f"{check.name}: {check.detail}" for check in tried if check is tried[0] or check.failed)
@@ -62,7 +63,7 @@ class _Verifier:
 
     def quality(self, model: str, bench: Bench | None = None, only: Collection[str] | None = None) -> list[Check]:
         parameters, dataset = self.files.parameters, self.datasets[0]
-        bench = bench or self.files.in_ngspice(model, dataset.geometry).unpatched()
+        bench = bench or self.files.excerpt_in_ngspice(model, dataset.geometry).unpatched()
         bias_range = declared_range(parameters, model, dataset)
         corners = self.files.folder / "ngspice" / f"{parameters.name}_corners.lib"
         family, values = FAMILIES[model], parameters.instance(model, dataset.geometry)

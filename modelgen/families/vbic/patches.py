@@ -40,7 +40,9 @@ def _calm_count(b: str, c: str, e: str) -> list[str]:
     lines = [f"B{n} last{n} 0 V={write(substitute(aids.VOLTAGE_MEMORY, {'v': v}))}" for n, v in voltages.items()]
     steps = tuple(substitute(aids.STEP, {"v": v, "memory": f"v(last{n})"}) for n, v in voltages.items())
     terms: dict[str, Expression] = {"count": "v(calm)", "step": Call("max", steps), "last": float(aids.CALM_ITERATIONS)}
-    count = substitute(aids.CALM_COUNT, terms | {"stray": 0.0, "kept": substitute(aids.KEPT_UNLESS_THROWN, terms)})
+    count = substitute(
+        aids.CALM_COUNT, terms | {"stray": 0.0, "weak": 0.0, "kept": substitute(aids.KEPT_UNLESS_THROWN, terms)}
+    )
     return [*lines, f"Bcalm calm 0 V={write(count)}"]
 
 

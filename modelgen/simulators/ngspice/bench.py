@@ -15,11 +15,18 @@ from modelgen.simulators.ngspice import session
 from modelgen.simulators.ngspice.deck import Deck
 from modelgen.simulators.ngspice.noise import pull_source
 from modelgen.simulators.ngspice.two_port import TwoPortSolver
-from modelgen.simulators.ngspice.workarounds import HEATED_AC_FIXED_IN, RISE_CEILING, Workarounds, find_transistors
+from modelgen.simulators.ngspice.workarounds import (
+    HEATED_AC_FIXED_IN,
+    RISE_CEILING,
+    Transistor,
+    Workarounds,
+    find_transistors,
+)
 from modelgen.simulators.solution import SimulatedSweep
 from modelgen.simulators.two_port import TwoPort
 
 LISTED_LINE = re.compile(r"\s*\d+ : (\S.*)")
+INSTANCE_LINE = re.compile(r"^x.*", re.IGNORECASE | re.MULTILINE)
 FIRST_UNPATCHED = 40
 PATCH_SWITCH = "legacy"  # the instance parameter with which modelgen's libraries choose their patches
 
@@ -39,6 +46,8 @@ class NgspiceBench(Bench):
         self._refuse_unknown_parameters()
         self.transistors = find_transistors(netlist, self._elements)  # its VBIC instances
         self._known = {(self.call, ROOM_TEMPERATURE): self.transistors}
+        self._found: dict[tuple[tuple[str, ...], float], list[Transistor]] = {}
+        self._variants: dict[str, Self | None] = {}
         self.rise_node = self._find_rise_node()
         self.holds_temperature = bool(self.transistors)
         self.has_patch = PATCH_SWITCH in self.parameters and not without_patch
@@ -59,6 +68,11 @@ class NgspiceBench(Bench):
 
     def unpatched(self) -> Self:
         return type(self)(self.device, without_patch=True) if self.patched else self
+
+    def thermal_variant(self) -> Self | None:
+        if self.call not in self._variants:
+            self._variants[self.call] = super().thermal_variant()
+        return self._variants[self.call]
 
     def in_mode(self, mode: str) -> Self:
         other = copy.copy(self)
@@ -121,14 +135,18 @@ class NgspiceBench(Bench):
         netlist, release = self.render(template, temperature, **context), session.version()
         read_cards = bool(self.transistors) and (read_cards or release < HEATED_AC_FIXED_IN)
         if (netlist, read_cards) not in self._decks:
-            found, key = [], (self.call, temperature)
-            if read_cards:
-                found = find_transistors(netlist, self._listing(netlist, "expand")[0], self._known.get(key, ()))
-                self._known[key] = found
-            workarounds = Workarounds(found, release)
+            workarounds = Workarounds(self._transistors_in(netlist, temperature) if read_cards else [], release)
             whole = "\n".join([netlist.rstrip().removesuffix(".end"), *workarounds.lines(), ".end"])
             self._decks[netlist, read_cards] = Deck(whole, workarounds, self.device.compiled, self._mode)
         return self._decks[netlist, read_cards]
+
+    def _transistors_in(self, netlist: str, temperature: float) -> list[Transistor]:
+        """Decks with the same instance lines hold the same transistors, whatever drives them."""
+        key, instances = (self.call, temperature), (tuple(INSTANCE_LINE.findall(netlist)), temperature)
+        if instances not in self._found:
+            found = find_transistors(netlist, self._listing(netlist, "expand")[0], self._known.get(key, ()))
+            self._known[key] = self._found[instances] = found
+        return self._found[instances]
 
     def _load(self) -> tuple[str, str, list[list[str]]]:
         name, errors = self.device.subcircuit, []

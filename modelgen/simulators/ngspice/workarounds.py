@@ -26,6 +26,7 @@ AMBIENT_FIXED_IN = 41
 HEATED_AC_FIXED_IN = 43
 RISE_CEILING = 100.0
 LIFTS = (95.0, 190.0)
+STEADYING = 1 / 80  # per kelvin of lift, over Rth: a slope with no current, against the reversed one of the power
 CARD_VALUES = (*NEEDED, "dtemp", "rth", "td", "cbeo", "cbco")
 NO_CURRENT = ".bsteady"  # the source on the thermal node of modelgen's cards, which only has a slope
 # An analysis that is refused only after the cards' defaults and the temperatures have been filled in.
@@ -116,12 +117,16 @@ class Workarounds:
 
     def lines(self) -> list[str]:
         """Elements to add to the netlist."""
-        lines = []
+        lines = ["vlift lift 0 0"] * self.can_lift
         for index, transistor in enumerate(self.transistors):
             collector, base, emitter = transistor.nodes[:3]
             if transistor.thermal_node:  # else it floats once heating is off
                 lines.append(f"rvbic{index} {transistor.thermal_node} 0 1e15")
                 lines.append(f"ivbic{index} {transistor.thermal_node} 0 0")
+            if self.can_lift and transistor.thermal_node:
+                rise, siemens = f"v({transistor.thermal_node})", transistor.size / transistor.card["rth"]
+                slope = f"v(lift)*{STEADYING * siemens!r}*({rise}-floor({rise}*1e12)/1e12)"
+                lines.append(f"bvbic{index} {transistor.thermal_node} 0 I={slope}")
             for name, node in (("cbeo", emitter), ("cbco", collector)):
                 if self.release < AMBIENT_FIXED_IN and transistor.card[name] > 0:
                     lines.append(f"{name}_outside{index} {base} {node} {transistor.card[name] * transistor.size!r}")
@@ -139,7 +144,7 @@ class Workarounds:
 
     def lifted(self, lift: float) -> tuple[str, ...]:
         """Commands after which every thermal node reads `lift` kelvin less than the temperature rise."""
-        commands = []
+        commands = [f"alter vlift dc={lift!r}"]
         for index, transistor in enumerate(self.transistors):
             if transistor.thermal_node:
                 commands.append(f"alter ivbic{index} dc={lift * transistor.size / transistor.card['rth']!r}")
