@@ -1,6 +1,7 @@
 """The ngspice dialect: one library that is right from release 39 on, and one on the compiled Verilog-A modules."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from modelgen.emit.behavioural import CHARGE_SCALE, SYNTAX, behaviour
 from modelgen.emit.header import header_lines
@@ -48,6 +49,11 @@ def subcircuits(parameters: ParameterSet, variations: Mapping[str, Variation] | 
             values = {} if f"{patch.name}_t" in detours else extracted.values
             patches += [_text(part, patch=True) for part in in_package(patch, values, Dialect.NGSPICE, start)]
     return "\n".join([*parts, *[PATCHES] * bool(patches), *patches])
+
+
+def excerpt(parameters: ParameterSet, model: str) -> str:
+    """Return what the library holds of one model."""
+    return subcircuits(replace(parameters, models={model: parameters.models[model]}))
 
 
 def _usage(parameters: ParameterSet) -> list[str]:

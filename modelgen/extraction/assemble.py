@@ -13,7 +13,7 @@ from modelgen.extraction.flicker import with_flicker
 from modelgen.extraction.part_claims import with_implied_vbe
 from modelgen.extraction.plan import Plan
 from modelgen.extraction.stated_values import labelled, stated_notes
-from modelgen.families.registry import FAMILIES
+from modelgen.families.registry import FAMILIES, fullest_first
 from modelgen.figures.scored_range import scored_sweeps
 from modelgen.figures.tables import CUTOFFS
 from modelgen.formulas.parameter import Needs
@@ -62,7 +62,7 @@ def _following_turn_on(parameters: ParameterSet) -> BiasRange:
     bias_range, tnom = parameters.bias_range, parameters.tnom
     if any(bias_range.vbe_drift) or not parameters.models:
         return bias_range
-    name = max(parameters.models, key=lambda model: len(FAMILIES[model].model.table))
+    name = fullest_first(parameters.models)[0]
     circuit, vce = Circuit.of(FAMILIES[name].model, parameters.instance(name), tnom), bias_range.vce[0]
     drift = []
     for vbe in bias_range.vbe:

@@ -7,7 +7,7 @@ import numpy as np
 from modelgen.engine import dc
 from modelgen.engine.circuit import BiasPoints, Circuit
 from modelgen.extraction.plan import Plan
-from modelgen.families.registry import FAMILIES
+from modelgen.families.registry import FAMILIES, fullest_first
 from modelgen.figures.scored_range import scored_sweeps
 from modelgen.formulas.values import Origin, Value
 from modelgen.stored.parameter_set import ParameterSet
@@ -27,7 +27,7 @@ def with_implied_vbe(plan: Plan, parameters: ParameterSet) -> ParameterSet:
             if (entry := stored.parameters[key]).origin is not Origin.FIXED
         }
         models[name] = replace(stored, parameters=stored.parameters | resting)
-    fullest = max(models, key=lambda name: len(FAMILIES[name].model.table))
+    fullest = fullest_first(models)[0]
     dataset = plan.direct.bench.dataset
     circuit = Circuit.of(
         FAMILIES[fullest].model, parameters.instance(fullest, dataset.geometry, dataset.copies), plan.tnom

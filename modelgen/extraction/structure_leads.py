@@ -14,7 +14,7 @@ import numpy as np
 from modelgen.extraction.fit.model_fit import fit_model
 from modelgen.extraction.plan import Plan, make_plan
 from modelgen.extraction.request import Constraint, Request
-from modelgen.families.registry import FAMILIES, default_names
+from modelgen.families.registry import default_names, fullest_first
 from modelgen.formulas.leads import StructureLeads
 from modelgen.formulas.values import ModelValues, Origin, Value
 from modelgen.measurements.dataset import Dataset, Kind, ProbeResistance
@@ -67,7 +67,7 @@ def find_leads(
     """
     if not (datasets := _comparable(plan)):
         return None
-    simplest, *_, fullest = sorted(default_names(), key=lambda name: len(FAMILIES[name].model.table))
+    fullest, *_, simplest = fullest_first(default_names())
     fits = [(min(datasets, key=lambda dataset: dataset.copies), fullest), *((each, simplest) for each in datasets)]
     values, *compared = run([partial(_fitted_leads, plan, *fit) for fit in fits])
     if not belong_to_structures(list(map(sum, compared)), [dataset.copies for dataset in datasets]):

@@ -1,5 +1,7 @@
 """The families that modelgen can extract. This is the only place outside their packages that names them."""
 
+from collections.abc import Iterable
+
 from modelgen.families import hbt, hicum, macro, vbic
 from modelgen.families.family import Family
 from modelgen.families.hbt import published as hbt_published
@@ -22,3 +24,8 @@ def default_names() -> tuple[str, ...]:
 
 
 register(macro.FAMILY, vbic.FAMILY, hbt.FAMILY, hicum.FAMILY)
+
+
+def fullest_first(names: Iterable[str]) -> list[str]:
+    """Order models by their number of parameters, which is also how long they take."""
+    return sorted(names, key=lambda name: -len(FAMILIES[name].model.table))

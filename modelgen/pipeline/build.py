@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from modelgen.emit.dialects import model_files
 from modelgen.pipeline.choices import Choices, Progress, Span, check_output, silent
-from modelgen.pipeline.extract import fit_models, plan_for
+from modelgen.pipeline.extract import plan_for
 from modelgen.pipeline.generated_files import wants_xyce, with_runs_noted
-from modelgen.pipeline.verify_generated import verify_models
+from modelgen.pipeline.overlap import fit_and_verify
 from modelgen.recipe.loading import load_recipe
 from modelgen.release.output import input_digests, write_output
 from modelgen.report.content import Build
@@ -48,11 +47,8 @@ def build(
     inputs = input_digests(read, [recipe.root, recipe.folder] if recipe.path else [Path(input)])
     with_xyce = wants_xyce(simulator)  # a missing simulator is reported before the fit, not after
     simulators = f"ngspice {ngspice.version()}" + (f" and {xyce.title()}" if with_xyce else "")
-    parameters = fit_models(recipe, plan, jobs, progress)
-    generated = model_files(parameters)
-    progress(f"Verifying in {simulators}")
+    parameters, generated, verifications = fit_and_verify(recipe, plan, jobs, with_xyce, simulators, progress)
     datasets, direct = plan.request.datasets, plan.direct
-    verifications = verify_models(parameters, generated, datasets, recipe, jobs, with_xyce)
     generated = with_runs_noted(parameters, generated, verifications)
     result = Build(parameters, datasets, verifications, direct.bench.dataset, direct.steps, direct.bench.small_signal)
     progress("Writing the report")

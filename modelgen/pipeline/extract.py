@@ -1,8 +1,10 @@
 """From a folder or recipe to extracted parameters."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Self
 
 from modelgen.extraction import structure_leads
 from modelgen.extraction.assemble import assemble
@@ -11,7 +13,10 @@ from modelgen.extraction.fit.model_fit import fit_model
 from modelgen.extraction.plan import Plan, make_plan
 from modelgen.extraction.request import Constraint, Flicker, Request
 from modelgen.extraction.stated_values import with_stated_values
-from modelgen.families.registry import FAMILIES, default_names
+from modelgen.families.registry import FAMILIES, default_names, fullest_first
+from modelgen.formulas.leads import StructureLeads
+from modelgen.formulas.statistics import Statistics
+from modelgen.formulas.values import ModelValues
 from modelgen.pipeline.choices import Choices, Progress, Span, check_output, silent
 from modelgen.pipeline.reading import read_for_model
 from modelgen.pipeline.statistics import recipe_statistics, with_statistics
@@ -62,17 +67,37 @@ def plan_for(recipe: Recipe, choices: Choices, progress: Progress = silent) -> P
     return plan
 
 
+@dataclass(frozen=True)
+class Fitting:
+    """What the fits of one extraction share."""
+
+    plan: Plan
+    leads: StructureLeads | None
+    statistics: Statistics | None
+
+    @classmethod
+    def of(cls, recipe: Recipe, plan: Plan, jobs: int | None, progress: Progress) -> Self:
+        statistics = recipe_statistics(recipe)
+        if leads := structure_leads.find_leads(plan, partial(run_tasks, jobs=jobs)):
+            pins = ("base", "collector", "emitter")
+            listed = ", ".join(f"{pin} {1e12 * getattr(leads, pin):.3g} pH" for pin in pins)
+            progress(f"  the structures' own leads, kept out of the models: {listed}")
+            plan = structure_leads.without_leads(plan, leads)
+        progress(f"Fitting {', '.join(plan.request.models)}")
+        return cls(plan, leads, statistics)
+
+    @property
+    def tasks(self) -> dict[str, Callable[[], ModelValues]]:
+        return {model: partial(fit_model, self.plan, model) for model in fullest_first(self.plan.request.models)}
+
+    def parameters(self, fitted: Mapping[str, ModelValues]) -> ParameterSet:
+        parameters = assemble(self.plan, {m: fitted[m] for m in self.plan.request.models if m in fitted})
+        return with_statistics(structure_leads.with_fixture(parameters, self.plan, self.leads), self.statistics)
+
+
 def fit_models(recipe: Recipe, plan: Plan, jobs: int | None = None, progress: Progress = silent) -> ParameterSet:
-    statistics = recipe_statistics(recipe)
-    if leads := structure_leads.find_leads(plan, partial(run_tasks, jobs=jobs)):
-        listed = ", ".join(f"{pin} {1e12 * getattr(leads, pin):.3g} pH" for pin in ("base", "collector", "emitter"))
-        progress(f"  the structures' own leads, kept out of the models: {listed}")
-        plan = structure_leads.without_leads(plan, leads)
-    progress(f"Fitting {', '.join(plan.request.models)}")
-    order = sorted(plan.request.models, key=lambda model: -len(FAMILIES[model].model.table))
-    fitted = dict(zip(order, run_tasks([partial(fit_model, plan, model) for model in order], jobs), strict=True))
-    parameters = assemble(plan, {model: fitted[model] for model in plan.request.models})
-    return with_statistics(structure_leads.with_fixture(parameters, plan, leads), statistics)
+    fitting = Fitting.of(recipe, plan, jobs, progress)
+    return fitting.parameters(dict(zip(fitting.tasks, run_tasks(list(fitting.tasks.values()), jobs), strict=True)))
 
 
 def extract(

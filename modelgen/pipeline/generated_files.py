@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Self
 
 from modelgen.emit import fixture, ngspice
 from modelgen.emit.dialects import with_run_noted
@@ -11,6 +12,7 @@ from modelgen.emit.targets import library_stem
 from modelgen.emit.xyce import TARGET as XYCE
 from modelgen.errors import InputError
 from modelgen.families.registry import FAMILIES
+from modelgen.files import write_files
 from modelgen.measurements.dataset import Geometry
 from modelgen.release.manifest import Verifications
 from modelgen.simulators.available import BENCHES, load
@@ -52,6 +54,11 @@ class GeneratedFiles:
     folder: Path
     scratch: Path  # for what is compiled
 
+    @classmethod
+    def written(cls, parameters: ParameterSet, files: Mapping[str, str], scratch: Path) -> Self:
+        write_files(scratch, files)
+        return cls(parameters, scratch, scratch)
+
     @property
     def fixture(self) -> Fixture | None:
         library = self.folder / fixture.path(self.parameters)
@@ -71,7 +78,7 @@ class GeneratedFiles:
     def excerpt_in_ngspice(self, model: str, geometry: Geometry | None) -> Bench:
         """Load the model's part of the library. ngspice reads the rest for longer than most checks take."""
         path = self.scratch / f"{model}_{os.getpid()}.lib"
-        path.write_text(ngspice.subcircuits(replace(self.parameters, models={model: self.parameters.models[model]})))
+        path.write_text(ngspice.excerpt(self.parameters, model))
         return load(self._device(model, path, geometry))
 
     def compiled_in_ngspice(self, model: str, geometry: Geometry | None) -> Bench:

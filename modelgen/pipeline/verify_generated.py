@@ -2,17 +2,17 @@
 
 import tempfile
 from collections.abc import Callable, Collection, Mapping, Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from modelgen.errors import MissingExtra
-from modelgen.families.registry import FAMILIES
-from modelgen.files import write_files
+from modelgen.families.registry import FAMILIES, fullest_first
 from modelgen.measurements.dataset import Dataset, Geometry
 from modelgen.pipeline.generated_files import GeneratedFiles, xyce_library
-from modelgen.pipeline.workers import run_tasks
+from modelgen.pipeline.workers import Submit, job_count, workers
 from modelgen.recipe.schema import Recipe
 from modelgen.simulators.bench import Bench
 from modelgen.simulators.jobs import NetlistError
@@ -27,6 +27,8 @@ from modelgen.verification.results import Check, Verification
 from modelgen.verification.scoring.compare import verify_subcircuit
 
 Loader = Callable[[str, Geometry | None], Bench]
+Started = Mapping[int | str, Future[Any]]  # by structure, or by the name of a set of checks
+QUALITY = "quality"
 
 
 @dataclass(frozen=True)
@@ -38,10 +40,36 @@ class _Elsewhere:
 
 
 @dataclass(frozen=True)
-class _Verifier:
+class Verifier:
     files: GeneratedFiles
     datasets: Sequence[Dataset]
     recipe: Recipe
+    with_xyce: bool
+
+    def start(self, model: str, submit: Submit) -> Started:
+        """Queue all that verifies a model, the longest first."""
+        tasks: dict[int | str, Callable[[], Any]] = {IN_XYCE: partial(self.in_xyce, model)} if self.with_xyce else {}
+        tasks |= {k: partial(self.compare, model, dataset) for k, dataset in enumerate(self.datasets)}
+        tasks[QUALITY] = partial(self.quality, model)
+        if FAMILIES[model].module and loads_compiled():
+            tasks[COMPILED] = partial(self.elsewhere, model, COMPILED, self.files.compiled_in_ngspice)
+        return {key: submit(task) for key, task in tasks.items()}
+
+    def finish(self, model: str, started: Started) -> tuple[Verification, ...]:
+        """Return a verification for each structure. The checks beyond the fit go with the first."""
+        parameters = self.files.parameters
+        checks = [physical_sense(parameters, model, self.datasets[0].geometry)]
+        checks[:0] = started[QUALITY].result()
+        found = [
+            replace(started[k].result(), bias_range=declared_range(parameters, model, dataset))
+            for k, dataset in enumerate(self.datasets)
+        ]
+        for name in (name for name in (COMPILED, IN_XYCE) if name in started):
+            other = started[name].result()
+            for k, verification in enumerate(other.verifications):
+                found[k] = found[k].with_checks([figures_check(name, verification, found[k])])
+            checks += other.checks
+        return (found[0].with_checks(checks), *found[1:])
 
     def compare(self, model: str, dataset: Dataset) -> Verification:
         """The verdict rests on the plain form. What a patch for an old release does to it is a note."""
@@ -117,30 +145,8 @@ def verify_models(
     jobs: int | None = None,
     with_xyce: bool = False,
 ) -> dict[str, tuple[Verification, ...]]:
-    """Verify each model against each structure. The checks beyond the fit go with the first structure."""
-    order = sorted(parameters.models, key=lambda model: -len(FAMILIES[model].model.table))
-    with tempfile.TemporaryDirectory(prefix="modelgen-") as scratch:
-        write_files(Path(scratch), files)
-        verifier = _Verifier(GeneratedFiles(parameters, Path(scratch), Path(scratch)), datasets, recipe)
-        tasks: dict[tuple[str, int | str], Callable[[], Any]] = {}
-        for model in order:
-            if with_xyce:
-                tasks[model, IN_XYCE] = partial(verifier.in_xyce, model)
-            tasks |= {(model, k): partial(verifier.compare, model, dataset) for k, dataset in enumerate(datasets)}
-            tasks[model, "quality"] = partial(verifier.quality, model)
-            if FAMILIES[model].module and loads_compiled():
-                tasks[model, COMPILED] = partial(
-                    verifier.elsewhere, model, COMPILED, verifier.files.compiled_in_ngspice
-                )
-        done = dict(zip(tasks, run_tasks(list(tasks.values()), jobs), strict=True))
-    results = {}
-    for model in parameters.models:
-        found = [done[model, k] for k in range(len(datasets))]
-        checks = [*done[model, "quality"], physical_sense(parameters, model, datasets[0].geometry)]
-        for name in (COMPILED, IN_XYCE):
-            other = done.get((model, name), _Elsewhere())
-            for k, verification in enumerate(other.verifications):
-                found[k] = found[k].with_checks([figures_check(name, verification, found[k])])
-            checks += other.checks
-        results[model] = (found[0].with_checks(checks), *found[1:])
-    return results
+    """Verify each model against each structure."""
+    with tempfile.TemporaryDirectory(prefix="modelgen-") as scratch, workers(job_count(jobs)) as submit:
+        verifier = Verifier(GeneratedFiles.written(parameters, files, Path(scratch)), datasets, recipe, with_xyce)
+        started = {model: verifier.start(model, submit) for model in fullest_first(parameters.models)}
+        return {model: verifier.finish(model, started[model]) for model in parameters.models}

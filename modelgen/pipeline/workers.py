@@ -3,10 +3,11 @@
 import multiprocessing
 import os
 import sys
-from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from typing import TypeVar
+from contextlib import contextmanager
+from typing import Protocol, TypeVar
 
 from threadpoolctl import threadpool_limits
 
@@ -35,15 +36,32 @@ def _end_with_parent() -> None:
         ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG
 
 
+class Submit(Protocol):
+    def __call__(self, task: Callable[[], T]) -> Future[T]: ...
+
+
+def _at_once(task: Callable[[], T]) -> Future[T]:
+    future: Future[T] = Future()
+    future.set_result(_single_threaded(task))
+    return future
+
+
+@contextmanager
+def workers(count: int) -> Iterator[Submit]:
+    """Yield a function that queues a task for `count` processes. Tasks start in the order given."""
+    if count <= 1 or sys.platform != "linux" or multiprocessing.current_process().daemon:
+        yield _at_once
+        return
+    pool = ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _end_with_parent)
+    try:
+        yield lambda task: pool.submit(_single_threaded, task)
+    except BrokenProcessPool:
+        raise SetupError("a worker process was killed, perhaps for lack of memory; try --jobs 1") from None
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
 def run_tasks(tasks: Sequence[Callable[[], T]], jobs: int | None = None) -> list[T]:
     """Return the results in order. Put the longest task first."""
-    count = min(job_count(jobs), len(tasks))
-    if jobs is None and 1 < count == len(tasks) - 1:  # queued, the last task would run with the other cores idle
-        count += 1
-    if count <= 1 or sys.platform != "linux" or multiprocessing.current_process().daemon:
-        return [_single_threaded(task) for task in tasks]
-    with ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _end_with_parent) as pool:
-        try:
-            return list(pool.map(_single_threaded, tasks))
-        except BrokenProcessPool:
-            raise SetupError("a worker process was killed, perhaps for lack of memory; try --jobs 1") from None
+    with workers(min(job_count(jobs), len(tasks))) as submit:
+        return [future.result() for future in [submit(task) for task in tasks]]

@@ -13,7 +13,7 @@ from modelgen.verification.checks.biased_device import BiasedDevice, Verdict, so
 
 DEFAULT_TOLERANCE = 1e-3  # as a designer finds a simulator
 VBE_STEPS, VCE_STEPS = 5, 4
-RUNAWAY_TIME_LIMIT = 0.25
+RUNAWAY_TIME_LIMIT = 0.1
 RUNAWAY_POWER = 8.0  # times the largest in the range
 
 
