@@ -1,8 +1,9 @@
-"""Tell the lead inductance of the test structures from that of the transistor.
+"""Tell the leads of the test structures from those of the transistor.
 
 De-embedding leaves some picohenries between its reference plane and the transistors. Charged to each of N transistors
 in parallel they become N times as large, and resonate inside the transistor's own band. They are the structure's if
 they stay the same from one structure to the next, while the transistors in it change. One structure cannot show that.
+The resistance that only DC shows goes with them, since it too is the same in every structure of one bench.
 """
 
 from collections.abc import Callable, Sequence
@@ -14,8 +15,9 @@ import numpy as np
 from modelgen.extraction.fit.model_fit import fit_model
 from modelgen.extraction.plan import Plan, make_plan
 from modelgen.extraction.request import Constraint, Request
-from modelgen.families.registry import default_names, fullest_first
+from modelgen.families.registry import FAMILIES, default_names, fullest_first
 from modelgen.formulas.leads import StructureLeads
+from modelgen.formulas.parasitics import PROBE
 from modelgen.formulas.values import ModelValues, Origin, Value
 from modelgen.measurements.dataset import Dataset, Kind, ProbeResistance
 from modelgen.stored.parameter_set import ParameterSet
@@ -28,6 +30,11 @@ NOT_TOLD_APART = (
     "Telling them apart needs structures of different sizes or copies, with leads that stay the same."
 )
 KEPT_OUT = "The test structures' lead inductance is kept out of the models, in ngspice/{name}_fixture.lib."
+GROUND_KEPT_OUT = "So are {ohms:g} ohm in the emitter that the DC data shows and the S-parameters do not."
+PROBE_INSIDE = (
+    "The DC data shows more emitter resistance than the S-parameters, as the probes' ground return would. {name} has "
+    "the difference as rprobe, which acts only at low frequency. The recipe's probe_resistance keeps it out of a model."
+)
 
 
 def _comparable(plan: Plan) -> list[Dataset]:
@@ -41,12 +48,12 @@ def _comparable(plan: Plan) -> list[Dataset]:
 
 
 def _fitted_leads(plan: Plan, dataset: Dataset, model: str) -> list[float]:
-    """Fit one structure alone, and return its whole inductances."""
+    """Fit one structure alone, and return its whole inductances, then the resistance that only DC shows."""
     whole = replace(dataset, geometry=None, copies=1, tables=())
     bias_range = replace(plan.request.bias_range, max_power=None)
     request = Request(plan.request.name, (whole,), bias_range, (model,), plan.material.name, package=False)
     values = fit_model(make_plan(request), model).values
-    return [values[name] for name in LEADS]
+    return [values.get(name, 0.0) for name in (*LEADS, PROBE)]
 
 
 def belong_to_structures(henries: Sequence[float], copies: Sequence[int]) -> bool:
@@ -70,20 +77,36 @@ def find_leads(
     fullest, *_, simplest = fullest_first(default_names())
     fits = [(min(datasets, key=lambda dataset: dataset.copies), fullest), *((each, simplest) for each in datasets)]
     values, *compared = run([partial(_fitted_leads, plan, *fit) for fit in fits])
-    if not belong_to_structures(list(map(sum, compared)), [dataset.copies for dataset in datasets]):
+    if not belong_to_structures(
+        [sum(each[: len(LEADS)]) for each in compared], [dataset.copies for dataset in datasets]
+    ):
         return None
-    base, collector, emitter = (float(f"{henries:.3g}") for henries in values)
-    return StructureLeads(base, collector, emitter)
+    base, collector, emitter, ground = (float(f"{value:.3g}") for value in values)
+    return StructureLeads(base, collector, emitter, ground=ground)
+
+
+def _outer(model: str) -> list[str]:
+    return [name for name in (*LEADS, PROBE) if name in FAMILIES[model].model.parameters]
 
 
 def without_leads(plan: Plan, leads: StructureLeads) -> Plan:
     """Return the plan for the transistors alone: the leads are taken out of the data, and the models get none."""
     request, bench = plan.request, plan.direct.bench
     datasets = tuple(map(leads.removed_from, request.datasets))
-    none = dict.fromkeys(LEADS, Constraint(value=0.0))
-    constraints = {model: {**request.constraints.get(model, {}), **none} for model in request.models}
+    constraints = {
+        model: {**request.constraints.get(model, {}), **dict.fromkeys(_outer(model), Constraint(value=0.0))}
+        for model in request.models
+    }
     direct = replace(plan.direct, bench=replace(bench, dataset=datasets[request.datasets.index(bench.dataset)]))
     return replace(plan, request=replace(request, datasets=datasets, constraints=constraints), direct=direct)
+
+
+def _probe_notes(parameters: ParameterSet) -> list[str]:
+    return [
+        PROBE_INSIDE.format(name=f"{parameters.name}_{model}")
+        for model, stored in parameters.models.items()
+        if stored.values.get(PROBE)
+    ]
 
 
 def with_fixture(parameters: ParameterSet, plan: Plan, leads: StructureLeads | None) -> ParameterSet:
@@ -91,18 +114,26 @@ def with_fixture(parameters: ParameterSet, plan: Plan, leads: StructureLeads | N
     probe = plan.request.datasets[0].probe
     if leads is None:
         has_leads = any(stored.values[name] for stored in parameters.models.values() for name in LEADS)
-        notes = (*parameters.notes, *[NOT_TOLD_APART] * (has_leads and not plan.part.package))
+        notes = (
+            *parameters.notes,
+            *[NOT_TOLD_APART] * (has_leads and not plan.part.package),
+            *_probe_notes(parameters),
+        )
         return replace(
             parameters, notes=notes, fixture=None if probe == ProbeResistance() else StructureLeads(probe=probe)
         )
 
-    def labelled(stored: ModelValues) -> ModelValues:
-        entry = Value(0.0, Origin.ASSUMED, note="the inductance that the data shows is the test structures'")
-        return replace(stored, parameters=stored.parameters | dict.fromkeys(LEADS, entry))
+    def labelled(model: str, stored: ModelValues) -> ModelValues:
+        entry = Value(0.0, Origin.ASSUMED, note="what the data shows of it is the test structures'")
+        return replace(stored, parameters=stored.parameters | dict.fromkeys(_outer(model), entry))
 
     return replace(
         parameters,
-        models={model: labelled(stored) for model, stored in parameters.models.items()},
-        notes=(*parameters.notes, KEPT_OUT.format(name=parameters.name)),
-        fixture=replace(leads, probe=probe),
+        models={model: labelled(model, stored) for model, stored in parameters.models.items()},
+        notes=(
+            *parameters.notes,
+            KEPT_OUT.format(name=parameters.name),
+            *[GROUND_KEPT_OUT.format(ohms=leads.ground)] * bool(leads.ground),
+        ),
+        fixture=replace(leads, probe=replace(probe, emitter=round(probe.emitter - leads.ground, 9))),
     )

@@ -17,6 +17,7 @@ TABLE = group(
     P("csub", 0, "F", "Substrate capacitance, across rsub", (1e-18, 1e-9), 1.5, Needs.SUBSTRATE, ISLAND),
 )
 NAMES = tuple(row.name for row in TABLE)
+PROBE = "rprobe"  # in a model that has it: emitter resistance that calibration has removed from S, but not from DC
 EFFECTS = (
     Effect("base inductance", "lb"),
     Effect("collector inductance", "lc"),

@@ -15,13 +15,13 @@ FAMILY = Family(
     thermal_resistance="rth * (0.5 * (tamb + tdev) / tref) ** xrth",
     specified={"bvcbo": "bvcbo", "bvebo": "bvebo", "rth": "rth", "thermal_time": "cth"},
     limits={"gummel_ic": 6.0, "gummel_ib": 7.0, "output_ic": 6.0, "output_vb_mV": 4.0},
-    # Tuned on IHP's nine SiGe structures, where the analyser's drive limits s_hot: that figure must give way to DC.
+    # Tuned on IHP's nine SiGe structures, where the analyser's drive limits s_hot.
     coarseness={
         "gummel_ic": 0.52,
         "gummel_ib": 0.65,
         "output_ic": 0.6,
         "output_vb_mV": 0.55,
-        "s_hot": 1.25,
+        "s_hot": 0.83,
         "s_cold": 0.78,
         "ft": 0.85,
         "fmax": 0.85,

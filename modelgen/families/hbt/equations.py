@@ -10,6 +10,7 @@ from modelgen.formulas.equations import Equations, Noise, Stage, branch, definit
 from modelgen.formulas.expressions import parse
 from modelgen.formulas.parameter import Model
 
+GAP_ABOVE_ENERGY = 0.08  # eV, by which the band gap that moves a built-in potential exceeds ea
 _FUNCTIONS = (
     function(
         "ramp(x, width)",
@@ -78,7 +79,7 @@ _FUNCTIONS = (
 
 _TEMPERATURE = stage(
     "Temperature",
-    """
+    f"""
     tdev = min(max(tamb + vdt, 100), 900)  # bounded, so that runaway cannot overflow
     lnrt = ln(tdev / tref)
     vt = kb * tdev / qe
@@ -90,8 +91,8 @@ _TEMPERATURE = stage(
     rcx_t = rcx * exp(xrcx * lnrt)
     rth_t = rth * (0.5 * (tamb + tdev) / tref) ** xrth  # at the mean temperature of the heat's path
     tau_scale = exp(xtf * lnrt)
-    shift_e = exp((1 - (ea + 0.08) / vje) * lnrt)  # built-in potentials fall as the band gap dictates
-    shift_c = exp((1 - (ea + 0.08) / vjc) * lnrt)
+    shift_e = exp((1 - (ea + {GAP_ABOVE_ENERGY}) / vje) * lnrt)  # built-in potentials fall as the band gap dictates
+    shift_c = exp((1 - (ea + {GAP_ABOVE_ENERGY}) / vjc) * lnrt)
     """,
 )
 
@@ -147,11 +148,12 @@ _TRANSPORT = stage(
     width = ahc * itf_abs / ((sqrt(excess * excess + ahc * itf_abs * itf_abs) - excess) * (1 + sqrt(1 + ahc)))
     ihc = itf * width * width  # the current, weighted by how far the base has pushed out
     graded = (exp(min(aver * qje * tref / tdev, 20)) - 1) / aver if aver > 0 else qje  # Ge at the base's edge
-    iem = itf * itf_abs / (itf_abs + abs(ick))  # the same for the charge in the emitter
+    iem = itf * itf_abs / (itf_abs + abs(ick))  # the current, weighted for the charge in the emitter
     q1 = min(ramp(1 + (graded / ver * exp(-xver * lnrt) if ver > 0 else 0) + (qjc / vef if vef > 0 else 0), 0.02), 100)
     qb = abs(q1) + (itf_abs / ikf * (1 + kkf * tanh(vbci)) * exp(-xikf * lnrt) if ikf > 0 else 0)
         + (abs(ihc) / ikh * exp(-xikh * lnrt) if ikh > 0 else 0)
-        + (abs(iem) / ike if ike > 0 else 0) + (sqrt(abs(irv) / ikr + 0.25) - 0.5 if ikr > 0 else 0)
+        + (itf_abs * itf_abs / (itf_abs + iek) / ike if ike > 0 else 0)
+        + (sqrt(abs(irv) / ikr + 0.25) - 0.5 if ikr > 0 else 0)
     itr = irv / qb
     """,
 )
@@ -198,7 +200,7 @@ _CURRENTS = stage(
 _CHARGES = stage(
     "Stored charges",
     """
-    qer = cer * dip(vbei - vcer, vje / ker)
+    qer = cer * dip(vbei - vcer - acer * delta_t, vje / ker)
     qcr = ccr * dip(vbci - vccr, vjc / kcr)
     qhc = tau_scale * exp(xthc * lnrt) * thc * ihc
     qf = tau_scale * (tf * (1 - ktf * tanh(vbci)) * itf + te * iem)
@@ -210,10 +212,10 @@ _CHARGES = stage(
 
 EQUATIONS = Equations(
     nodes={"bx": "b", "bi": "b", "ei": "e", "cx": "c", "si": "s", "xf": "0", "x1": "0", "x2": "0", "dt": "0"}
-    | {"xn": "0"},
+    | {"xn": "0", "xp": "0"},
     probes=parasitics.PROBES
     | {"vbei": ("bi", "ei"), "vbex": ("bx", "ei"), "vbci": ("bi", "cx"), "vbcx": ("bx", "cx"), "vsc": ("si", "cx")}
-    | {"vrbi": ("bx", "bi"), "vre": ("e", "ei"), "vxn": ("xn", "0")}
+    | {"vrbi": ("bx", "bi"), "vre": ("e", "ei"), "vxn": ("xn", "0"), "vxp": ("xp", "0")}
     | {"vxf": ("xf", "0"), "vx1": ("x1", "0"), "vx2": ("x2", "0"), "vdt": ("dt", "0")},
     junctions=("vbei", "vbex", "vbci", "vbcx"),
     functions=_FUNCTIONS,
@@ -228,7 +230,9 @@ EQUATIONS = Equations(
         branch("ei", "cx", "irx"),
         branch("si", "cx", "isc", "cjs * qjs"),
         branch("bx", "bi", "gbi * vrbi", "cbi * vrbi"),
-        branch("e", "ei", charge="cec * vre"),
+        # Node xp follows the emitter lead's voltage slowly, and adds rprobe to that lead.
+        branch("e", "ei", "-vxp * rprobe / (re_i * (re_i + rprobe))", "cec * vre"),
+        branch("xp", "0", "1e-3 * (vxp - vre)", "1e-3 * tprobe * vxp"),
         branch("xf", "0", "itf * qb - ifw"),
         branch("xn", "0", "1e-3 * vxn"),
         branch("x1", "0", "icc - itf - 1e-3 * vxn", "1e-3 * tau_scale * transit * vx1"),

@@ -2,7 +2,7 @@
 
 import math
 
-from modelgen.families.hbt.equations import MODEL
+from modelgen.families.hbt.equations import GAP_ABOVE_ENERGY, MODEL
 from modelgen.families.seeding import (
     IDEAL_SPREAD,
     DirectValues,
@@ -13,6 +13,9 @@ from modelgen.families.seeding import (
     with_assumed_storage,
 )
 from modelgen.formulas.parameter import Needs
+from modelgen.physics import BOLTZMANN, CHARGE
+
+USUAL_PROBE = 0.3  # ohm, in the ground return of a pair of RF probes
 
 
 def _temperature_laws(direct: DirectValues) -> dict[str, float]:
@@ -75,6 +78,7 @@ def seed(direct: DirectValues) -> Seed:
         "ver": 20.0,
         "ikf": 3 * current,
         "ike": 3 * current,
+        "iek": current,
         "kkf": 0.1,
         "kre": 0.15,
         "ire": current,
@@ -104,9 +108,13 @@ def seed(direct: DirectValues) -> Seed:
             "tch": 100 * tf,
         }
         values |= {"cer": 0.2 * card["cje"], "vcer": (lowest + vbe) / 2, "cbi": 0.2 * card["cje"]}
+        values["acer"] = (values["vcer"] - card["ea"] - GAP_ABOVE_ENERGY) * BOLTZMANN / CHARGE / direct.vt
+        if direct.vbe_measured:
+            values["rprobe"] = min(USUAL_PROBE, 0.1 * card["re"])
         values |= {"xje": 0.75, "irb": 2 * current}
         measured |= delays.measured
     spreads = {} if direct.material.base_recombination else {"neh": IDEAL_SPREAD}
+    spreads["xre"] = 1.0  # a tunnelling contact can have -1, which its own heating shows
     second_try = {} if Needs.OUTPUT in direct.needs else {"rcx": saturating_resistance(direct), "isch": card["ibci"]}
     tied = {} if "isrr" in direct.measured else {"nr": "nf"}
     return with_assumed_storage(Seed(values, measured, second_try=second_try, tied=tied, spreads=spreads), direct, "tr")
