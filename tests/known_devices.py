@@ -44,7 +44,7 @@ EVERY_EFFECT = {
         "xje": 0.8, "cer": 4e-14, "vcer": 1.2, "vptc": 1.5, "vptcx": 2.5, "ccr": 3e-15, "cjs": 1e-14, "fov": 0.2,
         "tf": 5e-13, "ktf": 0.3, "te": 4e-13, "thc": 6e-12, "kvm": 0.3, "ivm": 0.005, "tr": 2e-11, "tch": 1e-10,
         "xrth": 1.25, "xbf": -1, "xik": -0.5, "xikf": 0.5, "xtf": 0.6, "aver": 1.5, "xver": 1, "ike": 0.3, "iek": 0.02,
-        "rprobe": 0.4, "acer": -8e-4, "kkf": 0.3,
+        "rprobe": 0.4, "tq": 8e-13, "acer": -8e-4, "kkf": 0.3,
         "kre": 0.3, "ire": 0.01, "kca": 1, "isrx": 1e-24, "erx": 1.6, "rrx": 500, "cbeb": 3e-15, "cbcb": 1e-15,
         "xeh": 2, "xneh": 2, "xrci": 0.5, "aces": -5e-4, "xikh": 1, "xkbh": -1, "xthc": -1,
     },

@@ -205,17 +205,18 @@ _CHARGES = stage(
     qhc = tau_scale * exp(xthc * lnrt) * thc * ihc
     qf = tau_scale * (tf * (1 - ktf * tanh(vbci)) * itf + te * iem)
     modulation = kvm * itf / (itf_abs + ivm)  # lowers Cbc and the collector delay together
-    qbe = xje * cje * qje + qer + qf + (1 - fhc) * qhc
+    qbe = xje * cje * qje + qer
+    qstored = qf + (1 - fhc) * qhc
     qbc = cjc * (qjc - modulation * (qjc - vvm)) + qcr + fhc * qhc + tr * itr + tch * ich
     """,
 )
 
 EQUATIONS = Equations(
     nodes={"bx": "b", "bi": "b", "ei": "e", "cx": "c", "si": "s", "xf": "0", "x1": "0", "x2": "0", "dt": "0"}
-    | {"xn": "0", "xp": "0"},
+    | {"xn": "0", "xp": "0", "xq": "0"},
     probes=parasitics.PROBES
     | {"vbei": ("bi", "ei"), "vbex": ("bx", "ei"), "vbci": ("bi", "cx"), "vbcx": ("bx", "cx"), "vsc": ("si", "cx")}
-    | {"vrbi": ("bx", "bi"), "vre": ("e", "ei"), "vxn": ("xn", "0"), "vxp": ("xp", "0")}
+    | {"vrbi": ("bx", "bi"), "vre": ("e", "ei"), "vxn": ("xn", "0"), "vxp": ("xp", "0"), "vxq": ("xq", "0")}
     | {"vxf": ("xf", "0"), "vx1": ("x1", "0"), "vx2": ("x2", "0"), "vdt": ("dt", "0")},
     junctions=("vbei", "vbex", "vbci", "vbcx"),
     functions=_FUNCTIONS,
@@ -223,7 +224,8 @@ EQUATIONS = Equations(
     branches=(
         # The emitter injects itf at once and the collector receives icc later; the base holds the difference.
         # Node xn carries the shot noise of itf, in mA, which takes the same way: that correlates base and collector.
-        branch("bi", "ei", "ibe + itf + 1e-3 * vxn - itr - iave + gmin * vbei", "qbe"),
+        # Node xq carries the current that charges qstored, in mA and tq late.
+        branch("bi", "ei", "ibe + itf + 1e-3 * (vxn + vxq) - itr - iave + gmin * vbei", "qbe"),
         branch("bi", "cx", "ibc + itr - icc - iav + gmin * vbci", "qbc"),
         branch("bx", "ei", "iep", "(1 - xje) * cje * qjex + cbeb * vbex"),
         branch("bx", "cx", "icp", "cjcx * qjcx + cbcb * vbcx"),
@@ -234,6 +236,7 @@ EQUATIONS = Equations(
         branch("e", "ei", "-vxp * rprobe / (re_i * (re_i + rprobe))", "cec * vre"),
         branch("xp", "0", "1e-3 * (vxp - vre)", "1e-3 * tprobe * vxp"),
         branch("xf", "0", "itf * qb - ifw"),
+        branch("xq", "0", "1e-3 * vxq", "1e-3 * tq * vxq - qstored"),
         branch("xn", "0", "1e-3 * vxn"),
         branch("x1", "0", "icc - itf - 1e-3 * vxn", "1e-3 * tau_scale * transit * vx1"),
         branch("x2", "0", "icc - 1e-3 * vx1", "1e-3 * tau_scale * lag * vx2"),

@@ -16,7 +16,7 @@ FORM = ModuleForm(
             "cbe",
             "F",
             "Inner base-emitter capacitance, transit charge included",
-            "op_gm / mult * (1e3 * ddx(qbe, V(xf)) + tau_scale * transit) - type * ddx(qbe, V(ei))",
+            "op_gm / mult * (1e3 * ddx(qstored, V(xf)) + tau_scale * transit) - type * ddx(qbe + qstored, V(ei))",
             extensive=True,
         ),
         Output("cbc", "F", "Inner base-collector capacitance", "-type * ddx(qbc, V(cx))", extensive=True),

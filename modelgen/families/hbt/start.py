@@ -104,6 +104,7 @@ def seed(direct: DirectValues) -> Seed:
         values |= delays.values | {
             "te": 0.2 * tf,
             "thc": 10 * tf,
+            "tq": tf,
             "tr": (5 if direct.material.base_recombination else 100) * tf,
             "tch": 100 * tf,
         }
@@ -113,7 +114,7 @@ def seed(direct: DirectValues) -> Seed:
             values["rprobe"] = min(USUAL_PROBE, 0.1 * card["re"])
         values |= {"xje": 0.75, "irb": 2 * current}
         measured |= delays.measured
-    spreads = {} if direct.material.base_recombination else {"neh": IDEAL_SPREAD}
+    spreads = {} if direct.material.base_recombination else {"neh": IDEAL_SPREAD, "nf": 2 * IDEAL_SPREAD}
     spreads["xre"] = 1.0  # a tunnelling contact can have -1, which its own heating shows
     second_try = {} if Needs.OUTPUT in direct.needs else {"rcx": saturating_resistance(direct), "isch": card["ibci"]}
     tied = {} if "isrr" in direct.measured else {"nr": "nf"}
