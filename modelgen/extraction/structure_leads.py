@@ -25,6 +25,7 @@ from modelgen.stored.parameter_set import ParameterSet
 LEADS = ("lb", "lc", "le0")
 # Ratios of the largest to the smallest. IHP's two high-speed families differ by 1.6 and 1.7 within themselves.
 ALIKE, CLEARLY = 2.0, 1.5
+NOTABLE = 0.05  # of re; a model's own errors can pass for a probe of a few percent
 NOT_TOLD_APART = (
     "The lead inductances lb, lc and le0 are part of the transistor here, although some may be the test structure's. "
     "Telling them apart needs structures of different sizes or copies, with leads that stay the same."
@@ -105,7 +106,7 @@ def _probe_notes(parameters: ParameterSet) -> list[str]:
     return [
         PROBE_INSIDE.format(name=f"{parameters.name}_{model}")
         for model, stored in parameters.models.items()
-        if stored.values.get(PROBE)
+        if stored.values.get(PROBE, 0.0) > NOTABLE * stored.values["re"]
     ]
 
 

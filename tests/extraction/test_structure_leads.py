@@ -4,12 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from known_devices import GAAS_RANGE, engine_dataset, paper
 
 from modelgen.api import build, load_dataset
+from modelgen.emit import fixture
+from modelgen.extraction.fit.model_fit import fit_model
+from modelgen.extraction.plan import make_plan
+from modelgen.extraction.request import Request
 from modelgen.extraction.structure_leads import belong_to_structures
 from modelgen.formulas.leads import StructureLeads
+from modelgen.measurements.dataset import ProbeResistance
 from modelgen.measurements.mdm_writer import format_mdm
 from modelgen.measurements.twoport import s_to_y, y_to_s
+from modelgen.simulators.jobs import Job
+from modelgen.simulators.ngspice import session as ngspice
 
 LEADS = StructureLeads(60e-12, 80e-12, 0.0)
 
@@ -71,3 +79,28 @@ def test_one_structure_keeps_its_leads_and_says_so(example_build):
     has_leads = any(stored.values[name] for stored in parameters.models.values() for name in ("lb", "lc", "le0"))
     assert parameters.fixture is None
     assert any("some may be the test structure's" in note for note in parameters.notes) == has_leads
+
+
+@pytest.mark.parametrize("ohms", [0.0, 0.8])
+def test_resistance_that_calibration_removed_from_s_is_told_from_the_emitters(ohms):
+    truth = paper("hbt")
+    exact = engine_dataset(truth)
+
+    def through_the_probe(sweep):
+        drop = ohms * (sweep.ib + sweep.ic)
+        return replace(sweep, vbe=sweep.vbe + drop, vce=sweep.vce + drop)
+
+    dataset = replace(exact, sweeps=tuple(map(through_the_probe, exact.sweeps)))
+    found = fit_model(make_plan(Request("q", (dataset,), GAAS_RANGE, ("hbt",), "gaas")), "hbt").values
+    assert found["rprobe"] == pytest.approx(ohms, abs=0.05)
+    assert found["re"] == pytest.approx(truth.models["hbt"].values["re"], rel=0.03)
+
+
+def test_the_fixture_holds_the_resistance_that_the_fit_found(tmp_path):
+    parameters = replace(paper("macro"), fixture=StructureLeads(probe=ProbeResistance(emitter=0.25), ground=0.5))
+    [text] = fixture.files(parameters).values()
+    (tmp_path / "f.lib").write_text(text)
+    for probes, volts in ((0, 1.0), (1, 1.5)):
+        lines = [ngspice.include(tmp_path / "f.lib"), f"x c b e 0 0 0 dut_fixture copies=2 probes={probes}", "i 0 e 1"]
+        netlist = "\n".join(["fixture", *lines, ".end"])
+        assert ngspice.run(netlist, [Job("op", ("v(e)",))])[0]["v(e)"][0] == pytest.approx(volts, abs=1e-5)

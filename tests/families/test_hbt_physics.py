@@ -56,6 +56,25 @@ def test_with_both_junctions_reversed_no_current_enters_the_base(kelvin):
     assert (engine_sweep(circuit, sweep_of([-1, -5, -1, -50], [5, -4, 1, 2], kelvin)).ib < 0).all()
 
 
+def test_rprobe_adds_to_re_in_dc_and_is_absent_at_radio_frequency():
+    hertz, cool = np.array([2e9, 2e10]), {"rth": 0, "kre": 0}
+    probed, larger, bare = (
+        engine_sweep(circuit_of(paper("hbt", **cool, **own)), sweep_of(1e-4, 2.0, drive=Drive.IB, hertz=hertz))
+        for own in ({"re": 4, "rprobe": 1.5}, {"re": 5.5}, {"re": 4})
+    )
+    assert probed.vbe == pytest.approx(larger.vbe, abs=1e-7) and probed.vbe - bare.vbe > 2e-3
+    assert np.abs(probed.s - bare.s).max() < 0.02 * np.abs(larger.s - bare.s).max()
+
+
+def test_tq_delays_the_stored_charge_by_one_pole():
+    hertz, bare = np.array([1e9, 3e10, 2e11]), IDEAL | {"tb": 0, "tc": 0, "re": 0.01}
+    none, prompt, late = (
+        s_to_y(engine_sweep(circuit_of(paper("hbt", **bare, **own)), sweep_of(1.2, 2.0, hertz=hertz)).s)[0, :, 0, 0]
+        for own in ({"tf": 0}, {"tf": 2e-12}, {"tf": 2e-12, "tq": 3e-12})
+    )
+    assert (late - none) / (prompt - none) == pytest.approx(1 / (1 + 2j * np.pi * hertz * 3e-12), rel=2e-3, abs=0)
+
+
 def equation_9(time, tb, tc, fov, rov):
     chi = fov * rov / (fov * rov + 1 - fov)
     return np.interp(time, [tb, tb + fov * tc, tb + tc], [0, chi, 1])

@@ -35,7 +35,7 @@ def _rebalanced(original: Structure, current: Structure, squares: Mapping[str, f
     for group, rms in level.items():
         carried = np.clip(used[group] / base[group], *EMPHASIS) ** 0.7
         emphasis = np.clip(carried * (min(rms, NOISY) / typical) ** 0.8, *EMPHASIS)
-        weights[group] = base[group] * float(emphasis) * min(1.0, NOISY / rms) ** 1.3
+        weights[group] = base[group] * float(emphasis) * min(1.0, NOISY / rms)
     return replace(original, seen=replace(original.seen, weights=weights))
 
 

@@ -34,7 +34,7 @@ from modelgen.physics import Complexes, Floats, Indices, Mask
 # The RMS error that a good model leaves in each group, tuned on the same devices as the figures' usual errors.
 AROUND = {"knee_ic": 0.055, "knee_ib": 0.25, "high_ic": 0.05, "high_ib": 0.17, "high_ft": 0.13, "early": 0.004}
 SUPPORTING = {"low_current": 0.15, "other_ib": 0.4, "saturation": 0.6, "reverse": 0.3, "rf_bias": 0.3, "cv": 0.03}
-SUPPORTING |= {"knee_s": 0.5, "knee_ft": 0.25, "heated_s": 1.5, "heated_ft": 0.4}
+SUPPORTING |= {"knee_s": 0.2, "knee_ft": 0.08, "heated_s": 1.5, "heated_ft": 0.4}
 SUPPORTING |= AROUND | {"high_s": 0.22, "offset_ic": 0.3, "offset_ib": 0.6, "passivity": 0.15}
 MOST_POINTS = {"gummel": 72, "output": 76, "low_current": 12, "saturation": 8, "reverse": 16, "hot": 42, "cold": 12}
 MOST_POINTS |= {"knee": 40, "offset": 8, "high": 32, "high_s": 14, "knee_s": 6, "heated_s": 12, "early": 5}

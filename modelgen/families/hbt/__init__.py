@@ -25,7 +25,7 @@ FAMILY = Family(
         "s_cold": 0.72,
         "ft": 0.85,
         "fmax": 0.65,
-        **dict.fromkeys(("knee_ic", "knee_ib", "high_ft"), 0.85),
-        "high_ib": 0.7,
+        **dict.fromkeys(("knee_ib", "high_ft"), 0.85),
+        **dict.fromkeys(("knee_ic", "high_ib"), 0.7),
     },
 )

@@ -99,7 +99,7 @@ TABLE = (
     ),
     *group(
         "Breakdown",
-        P("bvcbo", 0, "V", "Base-collector breakdown voltage; 0 is infinite", (1, 500), 0.3, N.AVALANCHE),
+        P("bvcbo", 0, "V", "Base-collector breakdown voltage; 0 is infinite", (1, 500), 0.5, N.AVALANCHE),
         P("nca", 4.5, "", "Avalanche knee exponent", (0.5, 15), 0.3, N.AVALANCHE),
         P("kca", 0, "", "Ionisation field over the field at breakdown; 0 is a pure power law", (0.02, 30), 0.35,
           N.AVALANCHE),
