@@ -106,7 +106,7 @@ def _probe_notes(parameters: ParameterSet) -> list[str]:
     return [
         PROBE_INSIDE.format(name=f"{parameters.name}_{model}")
         for model, stored in parameters.models.items()
-        if stored.values.get(PROBE, 0.0) > NOTABLE * stored.values["re"]
+        if stored.values.get(PROBE, 0.0) > NOTABLE * stored.values.get("re", 0.0)
     ]
 
 

@@ -18,6 +18,9 @@ class StructureLeads:
     probe: ProbeResistance = field(default_factory=ProbeResistance)  # calibration removes it from S
     ground: float = 0.0  # ohm; more of that in the emitter, which the recipe did not state and the fit found
 
+    def probes_of(self, dataset: Dataset) -> ProbeResistance:
+        return replace(dataset.probe, emitter=dataset.probe.emitter + self.ground)
+
     def removed_from(self, dataset: Dataset) -> Dataset:
         """Return the measurements with the inductances de-embedded, and `ground` counted among the probes."""
         henries = self.emitter + np.diag([self.base, self.collector])
@@ -28,5 +31,4 @@ class StructureLeads:
             y, series = s_to_y(sweep.s), 2j * np.pi * sweep.frequency[:, None, None] * henries
             return replace(sweep, s=y_to_s(y @ inverse(np.eye(2) - series @ y)))
 
-        probe = replace(dataset.probe, emitter=dataset.probe.emitter + self.ground)
-        return replace(dataset, sweeps=tuple(map(inside, dataset.sweeps)), probe=probe)
+        return replace(dataset, sweeps=tuple(map(inside, dataset.sweeps)), probe=self.probes_of(dataset))

@@ -14,6 +14,7 @@ import numpy as np
 
 from modelgen.engine.circuit import BiasPoints
 from modelgen.extraction.fit.early import EARLY_POINTS, EarlyTarget, regression, weak_curves
+from modelgen.extraction.fit.negative_conductance import SHARE_OF_BAND, NegativeConductanceTarget, weak_spots
 from modelgen.extraction.fit.passivity import PassivityTarget, doubtful_biases
 from modelgen.extraction.fit.table_observations import table_targets, table_weights
 from modelgen.extraction.fit.thinning import bias_counts, picked, scattered, thinned
@@ -36,6 +37,7 @@ AROUND = {"knee_ic": 0.055, "knee_ib": 0.25, "high_ic": 0.05, "high_ib": 0.17, "
 SUPPORTING = {"low_current": 0.15, "other_ib": 0.4, "saturation": 0.6, "reverse": 0.3, "rf_bias": 0.3, "cv": 0.03}
 SUPPORTING |= {"knee_s": 0.2, "knee_ft": 0.08, "heated_s": 1.5, "heated_ft": 0.4}
 SUPPORTING |= AROUND | {"high_s": 0.22, "offset_ic": 0.3, "offset_ib": 0.6, "passivity": 0.15}
+SUPPORTING |= {"negative_conductance": 0.01}  # per volt
 MOST_POINTS = {"gummel": 72, "output": 76, "low_current": 12, "saturation": 8, "reverse": 16, "hot": 42, "cold": 12}
 MOST_POINTS |= {"knee": 40, "offset": 8, "high": 32, "high_s": 14, "knee_s": 6, "heated_s": 12, "early": 5}
 FREQUENCIES = 5  # per bias, staggered from one bias to the next so that together they cover the band
@@ -183,6 +185,13 @@ def _passivity(found: _Collector, bias_range: BiasRange) -> None:
     found.targets.append(PassivityTarget(first + np.arange(len(biases)), np.column_stack([biases.vbe, biases.vce])))
 
 
+def _negative_conductance(found: _Collector, bias_range: BiasRange, hertz: float) -> None:
+    biases, first = weak_spots(bias_range), sum(map(len, found.biases))
+    found.biases.append(biases)
+    found.frequency += [np.full(FREQUENCIES + 1, hertz)] * len(biases)
+    found.targets.append(NegativeConductanceTarget(first + np.arange(len(biases))))
+
+
 def _supporting_dc(found: _Collector, dataset: Dataset, bias_range: BiasRange) -> None:
     def low_current(s: Sweep) -> Mask:
         lowest = bias_range.at(s.temperature).vbe[0]
@@ -249,6 +258,8 @@ def _spectra(found: _Collector, dataset: Dataset, bias_range: BiasRange) -> None
                 for sweep, count in zip(sweeps, bias_counts(sweeps, MOST_POINTS[group], keep_tops=True), strict=True):
                     add(group, sweep.select(count > 0), count[count > 0])
         _aim_at_spectra(found, rows)
+        if band is not None and dataset.of_kind(Kind.GUMMEL):
+            _negative_conductance(found, bias_range, SHARE_OF_BAND * rows[0].frequency[-1])
 
 
 def _spectra_around(dataset: Dataset, bias_range: BiasRange) -> dict[str, list[tuple[Sweep, Mask]]]:

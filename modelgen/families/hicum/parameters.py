@@ -83,7 +83,7 @@ TABLE = (
         P("fgeo", 0, "", "Geometry factor of DC current crowding", (0.01, 5), 0.5, N.RECIPE),
         P("fcrbi", 0, "", "AC current crowding: capacitance across rbi over the inner one", (0.005, 1), 1, N.ACTIVE_S,
           legal=FRACTION),
-        P("rcx", 1, "ohm", "Outer collector resistance", RESISTANCE, 0.8, N.DC, LATERAL),
+        P("rcx", 1, "ohm", "Outer collector resistance", RESISTANCE, 0.3, N.DC, LATERAL),
     ),
     *group(
         "Depletion charge",
@@ -116,7 +116,7 @@ TABLE = (
     *group(
         "Transit time",
         P("t0", 1e-15, "s", "Low-current transit time at zero Vbc", TIME, 0.6, N.ACTIVE_S),
-        P("fdt0h", 0, "", "Its growth with the collector's depletion layer: dt0h over t0", SHARE, 1.5, N.ACTIVE_S),
+        P("fdt0h", 0, "", "Its growth with the collector's depletion layer: dt0h over t0", SHARE, 0.6, N.ACTIVE_S),
         P("ftbvl", 0, "", "Its growth towards saturation, from slow carriers: tbvl over t0", SHARE, 1.5, N.ACTIVE_S),
         P("tef0", 0, "s", "Emitter storage time at the critical current", TIME, 1.5, N.ACTIVE_S),
         P("gtfe", 1, "", "Exponent of its growth with current", (1, 10), 0.7, N.ACTIVE_S, legal=(0.1, 10)),
@@ -137,12 +137,12 @@ TABLE = (
         P("vpt", 100, "V", "Voltage that doubles the saturated critical current", (0.2, 200), 1.2, N.OUTPUT),
         P("vces", 0.1, "V", "Inner Vce at which the critical current vanishes", FRACTION, 0.08, N.OUTPUT,
           legal=FRACTION),
-        P("delck", 2, "", "Sharpness of the change from ohmic to saturated", (0.5, 10), 0.4, N.ACTIVE_S),
+        P("delck", 2, "", "Sharpness of the change from ohmic to saturated", (0.5, 10), 0.2, N.ACTIVE_S),
         P("aick", 1e-3, "", "Smoothing of the punch-through term", (1e-4, 10), 1, N.RECIPE),
         P("vcbar", 0, "V", "Height of the collector's heterojunction barrier", (1e-4, 0.1), 1.5, N.ACTIVE_S,
           legal=FRACTION),
         # Below 0.05 the model drops the barrier altogether.
-        P("ficbar", 1, "", "Current over which it builds up: icbar over vlim / rci0", (0.1, 5), 1, N.ACTIVE_S,
+        P("ficbar", 1, "", "Current over which it builds up: icbar over vlim / rci0", (0.1, 5), 0.35, N.ACTIVE_S,
           legal=(0.051, 1e3)),
         P("acbar", 0.01, "", "Softness of its onset", (1e-3, 10), 1.5, N.ACTIVE_S),
     ),

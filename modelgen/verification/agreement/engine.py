@@ -11,7 +11,8 @@ from modelgen.engine.ac import SmallSignal
 from modelgen.engine.circuit import BiasPoints, Circuit
 from modelgen.errors import MissingExtra, SetupError
 from modelgen.families.registry import FAMILIES
-from modelgen.measurements.dataset import BiasRange, Dataset, Drive, Geometry, Sweep
+from modelgen.formulas.leads import StructureLeads
+from modelgen.measurements.dataset import BiasRange, Dataset, Drive, Geometry, ProbeResistance, Sweep
 from modelgen.measurements.twoport import y_to_s
 from modelgen.simulators.bench import Bench
 from modelgen.simulators.biases import solve_sweeps
@@ -48,8 +49,15 @@ def engine_sweep(circuit: Circuit, sweep: Sweep) -> SimulatedSweep:
     return solution.without(dict.fromkeys(np.flatnonzero(~points.solved).tolist(), "no convergence in the engine"))
 
 
+def _without_probes(sweep: Sweep, probe: ProbeResistance) -> Sweep:
+    """Take off the probes' drop twice: without their ballast, the hottest measured state can be unstable."""
+    inner = BiasPoints.of(sweep, probe)
+    return replace(sweep, vbe=2 * inner.vbe - sweep.vbe, vce=inner.vce)
+
+
 def _samples(parameters: ParameterSet, model: str, dataset: Dataset, bias_range: BiasRange) -> list[Sweep]:
-    sweeps = sample_sweeps(dataset, bias_range)
+    probe = (parameters.fixture or StructureLeads()).probes_of(dataset)
+    sweeps = [_without_probes(sweep, probe) for sweep in sample_sweeps(dataset, bias_range)]
     for k, sweep in enumerate(sweeps):
         if sweep.drive is Drive.IC:  # a simulator only comes near a collector current, so its base current is forced
             [found] = _in_engine(parameters, model, dataset, [replace(sweep, frequency=None)])
