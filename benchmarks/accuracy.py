@@ -83,6 +83,9 @@ def devices(folder: Path, parts: list[str]) -> None:
         print(f"{key}: {time.perf_counter() - start:.1f} s, Rth {rth} K/W, {problems or 'verified'}", file=sys.stderr)
         for model in ("vbic", "hbt"):
             row(key, model, score(out / "ngspice/dut.lib", f"dut_{model}", key))
+            if os.environ.get("REFEREE"):
+                around = referee(out / "ngspice/dut.lib", f"dut_{model}", key, script="plane")
+                print(f"{key}, {model}, around the range: {around}", file=sys.stderr)
         if "npn13g2_" in key or "npn13g2l_" in key:
             row(key, "macro", score(out / "ngspice/dut.lib", "dut_macro", key, **LOW_POWER))
 
