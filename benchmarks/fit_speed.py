@@ -54,9 +54,11 @@ def simulate(path: Path, seen: Observations, tnom: float) -> tuple[np.ndarray, n
             ngspice.Job("op", vectors, (f"alter {source[:2]} {forced[k]}", f"alter vc {biases.vce[k]}")) for k in points
         ]
         results = ngspice.run("\n".join([*head, source, "vc c 0 0", "x1 c b 0 0 dut_vbic", ".end"]), jobs)
-        if not all(result.ok for result in results):
-            return None
         for k, result in zip(points, results, strict=True):
+            if not result.ok:
+                raise SystemExit(
+                    f"ngspice failed at Vbe {biases.vbe[k]:g} V, Vce {biases.vce[k]:g} V: {result.failure}"
+                )
             terminals[k] = result["v(b)"][0], forced[k] if drive else -result["i(vb)"][0], -result["i(vc)"][0]
     ports = [f"vb{p} b{p} 0 0 ac {1 - p}\nvc{p} c{p} 0 0 ac {p}\nx{p} c{p} b{p} 0 0 dut_vbic" for p in (0, 1)]
     jobs = []

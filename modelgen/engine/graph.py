@@ -11,6 +11,7 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
+from modelgen.engine.tape import Tape
 from modelgen.formulas.equations import GROUND, THERMAL, Equations
 from modelgen.formulas.expressions import evaluate
 from modelgen.formulas.numeric import evaluate_definitions, with_functions
@@ -20,6 +21,7 @@ from modelgen.physics import Floats, Indices
 
 BASE, COLLECTOR = 0, 1
 BATCH = 8  # points are padded to a multiple of this, since each new count costs a compilation
+MANY_POINTS = 128  # from here a tape also repays the time to record it
 GMIN = 1e-15
 NEGLIGIBLE = 1e-24  # in SI units; the slope of an attofarad is a million times as large
 _SYMBOLIC = {
@@ -42,7 +44,16 @@ class Kernel:
         self._places = [np.array(output.sparsity().get_triplet(), dtype=int).reshape(2, -1) for output in outputs]
         self._mapped: dict[int, Any] = {}
 
+    @cached_property
+    def _tape(self) -> Tape | None:
+        try:
+            return Tape(self._function)
+        except KeyError:  # an operation that a later CasADi brings
+            return None
+
     def _entries(self, inputs: Floats, parameters: Floats) -> list[Floats]:
+        if len(inputs) >= MANY_POINTS and self._tape is not None:
+            return self._tape(inputs, parameters)
         count = -(-len(inputs) // BATCH) * BATCH
         if count not in self._mapped:
             self._mapped[count] = self._function.map(count, [False, True], [False] * len(self._shapes)).buffer()
