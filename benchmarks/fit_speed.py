@@ -20,7 +20,7 @@ from threadpoolctl import threadpool_limits
 
 from modelgen.emit.ngspice import library
 from modelgen.extraction.assemble import assemble
-from modelgen.extraction.fit.joint_fit import JointFit
+from modelgen.extraction.fit.joint_fit import DC_NEEDS, JointFit
 from modelgen.extraction.fit.model_fit import structures
 from modelgen.extraction.fit.observations import Observations
 from modelgen.extraction.fit.optimizer import Evaluation, Linearisation, Objective, minimise
@@ -42,7 +42,7 @@ STEP = 3e-3  # in prior spreads; well above ngspice's tolerance
 VECTORS = ("i(vb0)", "i(vb1)", "i(vc0)", "i(vc1)")
 
 
-def simulate(path: Path, seen: Observations, tnom: float) -> tuple[np.ndarray, np.ndarray] | None:
+def simulate(path: Path, seen: Observations, tnom: float) -> tuple[np.ndarray, np.ndarray]:
     """Return what the engine returns: Vbe, Ib and Ic at every bias, and Y at the first ones."""
     biases, hertz = seen.biases, seen.frequency
     head = ["fit", ngspice.include(path), f".temp {tnom - ZERO_CELSIUS}", ".options reltol=1e-5"]
@@ -69,7 +69,7 @@ def simulate(path: Path, seen: Observations, tnom: float) -> tuple[np.ndarray, n
         jobs.append(ngspice.Job(f"ac lin {2 * len(row)} {row.min()} {row.max()}", ("frequency", *VECTORS), settings))
     results = ngspice.run("\n".join([*head, *ports, ".end"]), jobs)
     if not all(result.ok for result in results):
-        return None
+        raise SystemExit("ngspice failed in AC")
     y = [
         [np.interp(row, r["frequency"].real, -r[name]) for name in VECTORS]
         for row, r in zip(hertz, results, strict=True)
@@ -80,11 +80,11 @@ def simulate(path: Path, seen: Observations, tnom: float) -> tuple[np.ndarray, n
 def usual_objective(plan: Plan, fit: JointFit, variables: Variables, seen: Observations, folder: Path) -> Objective:
     empty = assemble(plan, {})
 
-    def residuals(z: np.ndarray) -> np.ndarray | None:
+    def residuals(z: np.ndarray) -> np.ndarray:
         values = {name: Value(value, Origin.FITTED) for name, value in (fit.values | variables.values(z)).items()}
         (folder / "dut.lib").write_text(library(replace(empty, models={"vbic": ModelValues(values)})))
         simulated = simulate(folder / "dut.lib", seen, plan.tnom)
-        return simulated and Residuals(seen, Solution(*simulated), np.ones(len(seen.biases), dtype=bool)).vector
+        return Residuals(seen, Solution(*simulated), np.ones(len(seen.biases), dtype=bool)).vector
 
     def objective(z: np.ndarray) -> Evaluation | None:
         here = residuals(z)
@@ -93,7 +93,7 @@ def usual_objective(plan: Plan, fit: JointFit, variables: Variables, seen: Obser
             columns = [(residuals(z + STEP * unit) - here) / STEP for unit in np.eye(len(z))]
             return Linearisation(np.column_stack(columns), objective)
 
-        return None if here is None else Evaluation(here, linearise)
+        return Evaluation(here, linearise)
 
     return objective
 
@@ -131,6 +131,7 @@ def main() -> None:
     plan = plan_for(load_recipe(arguments.folder), Choices("dut", ["vbic"], arguments.vbe, arguments.vce))
     family = FAMILIES["vbic"]
     fit, [structure] = start_fit(plan, family).fits[0], structures(plan, family, None, rf=True)
+    fit.refine(structures(plan, family, None, rf=False), 4, lambda row: row.needs in DC_NEEDS)  # as a build begins
     variables = Variables(fit.free, fit.prior)
     start, seen = variables.at(fit.values), structure.seen
     print(f"{len(start)} parameters, {len(seen.biases)} biases, {len(seen.frequency)} of them with S-parameters")

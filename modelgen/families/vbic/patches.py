@@ -46,13 +46,13 @@ def _calm_count(b: str, c: str, e: str) -> list[str]:
     return [*lines, f"Bcalm calm 0 V={write(count)}"]
 
 
-def _network(nodes: tuple[str, ...], patch: OldVbicPatch, sign: int) -> tuple[str, ...]:
+def _network(nodes: tuple[str, ...], patch: OldVbicPatch, extracted: Extracted) -> tuple[str, ...]:
     """Return the sources between the nodes that a plain card would have and its own: cq, bq and tj."""
     c, b, e = nodes[:3]
     warming = f"shift*((temper+273.15+dtemp+v(tj))/{number(patch.tnom)}-1)"
     power = f"selft*(v({c},{e})*i(Vc)+v({b},{e})*i(Vb))"
     settled, beyond = f"v(calm)>{aids.CALM_ITERATIONS - 0.5}", f"uramp(min(v(dt),{number(HOTTEST)})-ceiling)"
-    shifted = f"{sign}*({warming}+old*{number(patch.volts_per_kelvin)}*{beyond})"
+    shifted = f"{extracted.sign}*({warming}+old*{number(patch.volts_per_kelvin)}*{beyond})"
     return (
         f".param old={{{OLD_RELEASE} ? 1 : 0}}",
         f".param shift={{old*{number(patch.shift)}}}",
@@ -72,7 +72,7 @@ def _network(nodes: tuple[str, ...], patch: OldVbicPatch, sign: int) -> tuple[st
         f"Brise dt tj V={settled} ? {number(STIFFNESS)}*uramp(v(tj)-ceiling) : 0",
         f"Bbeyond tj 0 I=({settled} ? v(dt,tj) : {number(EARLY_COOLING)}*v(tj))*parallel/rth_one",
         f"Bvbe bq {b} V={shifted}",
-        *steadying("tj"),
+        *steadying(extracted, "tj"),
         ".endif",
         "* ngspice 39 forgets the rise in AC and cannot pass 100 K. So part of the band gap acts as a voltage in the",
         "* base lead, and any rise above the ceiling acts through Vbe and Ib.",
@@ -100,7 +100,7 @@ def _patched(extracted: Extracted, variation: Variation, name: str, title: str) 
         with_switches(whole, extracted),
         elements=(*passives, inside),
         derived=(*whole.derived, Entry("rth_one", values["rth"].value), Entry("cth_one", values["cth"].value)),
-        lines=_network(transistor.nodes, patch, extracted.sign),
+        lines=_network(transistor.nodes, patch, extracted),
     )
 
 

@@ -9,6 +9,7 @@ from modelgen.formulas import parasitics
 from modelgen.formulas.expressions import parse, substitute
 from modelgen.formulas.extracted import Extracted
 from modelgen.formulas.netlist import PARALLEL, PINS, Detour, Dialect, Entry, Subcircuit, Variation
+from modelgen.physics import thermal_voltage
 
 VBIC = Builtin(
     "transistor",
@@ -22,20 +23,30 @@ VBIC = Builtin(
     settings={Dialect.XYCE: {"m": PARALLEL, "trise": "dtemp", "sw_et": "selft"}},
 )
 OLD_RELEASE = "legacy+(1a>0.5)>0.5"  # ngspice 39 is the last to read 1a as 1
-STEADYING = "min(uramp({rise}-30)/80,2.5)"  # over Rth; enough for a gain that falls by 1 % per kelvin
+BASE_LAW, TRANSFER_LAW = ("xii", "eaie", "nei"), ("xis", "ea", "nf")
+LEAST_FALL = 0.007  # per kelvin; high injection and the non-ideal current add to the fall of the ideal gain
+ONSET, STEEPEST = 0.375, 2.5  # over Rth; a steeper slope would take a forced Vbe too many iterations
 
 
-def steadying(node: str) -> tuple[str, ...]:
-    """Return a source of no current whose slope loads the thermal node, from 30 K of rise.
+def _gain_fall(extracted: Extracted) -> float:
+    """Return -d ln(gain) / dT of the ideal currents."""
+    values, vt = extracted.values, thermal_voltage(extracted.tnom)
+    base, transfer = ((values[x] + values[e] / vt) / values[n] for x, e, n in (BASE_LAW, TRANSFER_LAW))
+    return max((base - transfer) / extracted.tnom, LEAST_FALL)
+
+
+def steadying(extracted: Extracted, node: str) -> tuple[str, ...]:
+    """Return a source of no current whose slope loads the thermal node, the more the hotter it is.
 
     ngspice reverses the slope of a VBIC's power. With a thermal loop gain L, each iteration then multiplies the error
     by 2L / (1 + L), which diverges below L = -1/3, as under a forced base current. A slope g / Rth makes that
-    (g + 2L) / (1 + g + L). ngspice takes the slope of `floor` as zero.
+    (g + 2L) / (1 + g + L), here above -0.7. ngspice takes the slope of `floor` as zero.
     """
     rise = f"v({node})"
+    slope = f"min(uramp({1.8 * _gain_fall(extracted):.3g}*{rise}-{ONSET}),{STEEPEST})"
     return (
         "* No current flows here. Its slope makes up for ngspice's reversed slope of the card's power.",
-        f"Bsteady {node} 0 I={STEADYING.format(rise=rise)}*({rise}-floor({rise}*1e12)/1e12)*parallel/rth_one",
+        f"Bsteady {node} 0 I={slope}*({rise}-floor({rise}*1e12)/1e12)*parallel/rth_one",
     )
 
 
@@ -80,4 +91,6 @@ def subcircuit(extracted: Extracted, dialect: Dialect, variation: Variation) -> 
     driven = passed | {"outside": parse("max(outside, 1 - selft)")}
     pinned = replace(detour, when=f"{detour.when} || (selft<0.5)", settings=driven)
     rth = Entry("rth_one", extracted.entries(variation)["rth"].value, "[K/W] of one transistor")
-    return replace(whole, derived=(*whole.derived, rth), lines=steadying("dt"), detours={4: detour, 5: pinned})
+    return replace(
+        whole, derived=(*whole.derived, rth), lines=steadying(extracted, "dt"), detours={4: detour, 5: pinned}
+    )
