@@ -1,6 +1,6 @@
 """Every model file of a parameter set. A dialect is listed here, as a function from the set to files or a `Target`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from modelgen.emit import ads, fixture, ngspice, ngspice_corners, spectre, targets, veriloga, xyce
 from modelgen.emit.corners import sections
@@ -15,11 +15,11 @@ DIALECTS: dict[str, Callable[[ParameterSet], dict[str, str]]] = {
 TARGETS = (xyce.TARGET, spectre.TARGET, ads.TARGET)
 
 
-def model_files(parameters: ParameterSet) -> dict[str, str]:
-    """Return the text of each file, by its path in the output folder."""
+def model_files(parameters: ParameterSet, wanted: Sequence[targets.Target] = TARGETS) -> dict[str, str]:
+    """Return the text of each file, by its path in the output folder. Of the targets, only those `wanted`."""
     corners = sections(parameters)
     found = {path: text for files in DIALECTS.values() for path, text in files(parameters).items()}
-    return found | {path: text for t in TARGETS for path, text in targets.files(parameters, t, corners).items()}
+    return found | {path: text for t in wanted for path, text in targets.files(parameters, t, corners).items()}
 
 
 def limitations(parameters: ParameterSet) -> dict[str, tuple[str, ...]]:

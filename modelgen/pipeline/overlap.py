@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
+from modelgen.emit import xyce
 from modelgen.emit.dialects import model_files
 from modelgen.emit.ngspice import excerpt
 from modelgen.extraction.plan import Plan
@@ -42,7 +43,8 @@ def fit_and_verify(
         early: dict[str, tuple[str, Started]] = {}
         for model in list(fits)[1:]:
             if _stands_alone(plan, own := fitting.parameters({model: fits[model].result()})):
-                early[model] = excerpt(own, model), verifier(own, model_files(own), model).start(model, submit)
+                alone = verifier(own, model_files(own, [xyce.TARGET] * with_xyce), model)
+                early[model] = excerpt(own, model), alone.start(model, submit)
         parameters = fitting.parameters({model: fit.result() for model, fit in fits.items()})
         progress(f"Verifying in {simulators}")
         files = model_files(parameters)

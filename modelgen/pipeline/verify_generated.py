@@ -28,7 +28,7 @@ from modelgen.verification.scoring.compare import verify_subcircuit
 
 Loader = Callable[[str, Geometry | None], Bench]
 Started = Mapping[int | str, Future[Any]]  # by structure, or by the name of a set of checks
-QUALITY = "quality"
+QUALITY, AGREEMENT = "quality", "agreement"
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,7 @@ class Verifier:
         tasks: dict[int | str, Callable[[], Any]] = {IN_XYCE: partial(self.in_xyce, model)} if self.with_xyce else {}
         tasks |= {k: partial(self.compare, model, dataset) for k, dataset in enumerate(self.datasets)}
         tasks[QUALITY] = partial(self.quality, model)
+        tasks |= {f"{AGREEMENT} {k}": partial(self.agreement, model, d) for k, d in enumerate(self.datasets)}
         if FAMILIES[model].module and loads_compiled():
             tasks[COMPILED] = partial(self.elsewhere, model, COMPILED, self.files.compiled_in_ngspice)
         return {key: submit(task) for key, task in tasks.items()}
@@ -60,10 +61,11 @@ class Verifier:
         parameters = self.files.parameters
         checks = [physical_sense(parameters, model, self.datasets[0].geometry)]
         checks[:0] = started[QUALITY].result()
-        found = [
-            replace(started[k].result(), bias_range=declared_range(parameters, model, dataset))
-            for k, dataset in enumerate(self.datasets)
-        ]
+        found = []
+        for k, dataset in enumerate(self.datasets):
+            scored, (agreed, notes) = started[k].result(), started[f"{AGREEMENT} {k}"].result()
+            declared = declared_range(parameters, model, dataset)
+            found.append(replace(scored.with_checks(agreed), bias_range=declared, notes=(*scored.notes, *notes)))
         for name in (name for name in (COMPILED, IN_XYCE) if name in started):
             other = started[name].result()
             for k, verification in enumerate(other.verifications):
@@ -72,22 +74,23 @@ class Verifier:
         return (found[0].with_checks(checks), *found[1:])
 
     def compare(self, model: str, dataset: Dataset) -> Verification:
-        """The verdict rests on the plain form. What a patch for an old release does to it is a note."""
-        parameters, bench = self.files.parameters, self.files.in_ngspice(model, dataset.geometry)
-        bias_range, plain = declared_range(parameters, model, dataset), bench.unpatched()
-        checks = agreement_checks(parameters, model, plain, self.files.module(model), dataset, bias_range)
-        verification = self._scored(plain, model, dataset, beyond_range=True).with_checks(checks)
+        """The verdict rests on the plain form."""
+        return self._scored(self.files.in_ngspice(model, dataset.geometry).unpatched(), model, dataset, True)
+
+    def agreement(self, model: str, dataset: Dataset) -> tuple[list[Check], list[str]]:
+        """Return the checks against the engine, and a note on what a patch for an old release does."""
+        parameters, bench = self.files.parameters, self.files.excerpt_in_ngspice(model, dataset.geometry)
+        bias_range = declared_range(parameters, model, dataset)
+        checks = agreement_checks(parameters, model, bench.unpatched(), self.files.module(model), dataset, bias_range)
         if not bench.patched:
-            return verification
-        bench = self.files.excerpt_in_ngspice(model, dataset.geometry)
+            return checks, []
         tried = [patch_check(parameters, model, bench, dataset, bias_range)]
         tried += self.quality(model, bench, CIRCUIT_CHECKS) if dataset is self.datasets[0] else []
         found = "; ".join(f"{check.name}: {check.detail}" for check in tried if check is tried[0] or check.failed)
-        note = (
+        return checks, [
             f"The figures are those of the plain card. In {bench.simulator} the library patches it approximately"
             f"{', and falls short' * any(check.failed for check in tried)}. Against the engine, {found}."
-        )
-        return replace(verification, notes=(*verification.notes, note))
+        ]
 
     def quality(self, model: str, bench: Bench | None = None, only: Collection[str] | None = None) -> list[Check]:
         parameters, dataset = self.files.parameters, self.datasets[0]

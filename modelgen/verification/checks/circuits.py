@@ -106,7 +106,8 @@ def logic_ring(point: OperatingPoint, sign: float, delays: float) -> Circuit:
         "kick": point.ie,
         "kick_time": delay,
     }
-    return Circuit("logic_ring", values, f"tran {delay / 4:.4g} {delays * delay:.4g}", "v(p0) v(n0)", sign)
+    analysis = f"tran {delay / 4:.4g} {delays * delay:.4g} 0 {delay / 4:.4g}"  # or a short run would take fifty steps
+    return Circuit("logic_ring", values, analysis, "v(p0) v(n0)", sign)
 
 
 def switch(point: OperatingPoint, sign: float, cycles: int = 10) -> Circuit:

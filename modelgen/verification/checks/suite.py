@@ -21,7 +21,7 @@ from modelgen.verification.checks.thermal import ExpectedRise
 from modelgen.verification.results import Check
 
 NOMINAL = "nominal bias"
-RING_DELAYS = {False: 3.0, True: 40.0}  # how long the logic ring runs, by whether the checks are thorough
+RING_DELAYS = {False: 4.0, True: 40.0}  # how long the logic ring runs, by whether the checks are thorough
 CIRCUIT_CHECKS = ("multiplier", "compatibility modes", "sixteen transistors")  # for every form that a designer loads
 LONG_CHECKS = ("switching", "ring oscillator")
 

@@ -33,7 +33,7 @@ from modelgen.verification.scoring.tables import judge_tables, simulate_tables, 
 
 # Points outside the range decide no verdict, so they get a budget.
 AROUND_TIME_LIMIT = 0.25
-PLOTTED_DC_POINTS = 100
+PLOTTED_DC_POINTS = 70
 PLOTTED_S_POINTS = 14
 PLOTTED_TIME_LIMIT = 0.05
 PLOTTED_KINDS = (Kind.GUMMEL, Kind.OUTPUT, Kind.REVERSE_GUMMEL, Kind.REVERSE_OUTPUT, Kind.ACTIVE_S)
