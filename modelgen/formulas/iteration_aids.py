@@ -29,7 +29,8 @@ EXPONENT_MEMORY = parse(
     f"critical - {FREE_STEP} if (x < critical if time > 0 else 0) "
     f"else min(max(ceil(x), lowest) if {_IS_FREE} else {_TANGENT_AT}, reach - {FREE_STEP})"
 )
-VOLTAGE_MEMORY = parse(f"0 if time > 0 else ceil(v / {CALM_STEP})")
+# Its steps lie off round voltages, above all zero: there, rounding would flip it at every iteration.
+VOLTAGE_MEMORY = parse(f"0 if time > 0 else ceil(v / {CALM_STEP} - 0.0731)")
 STEP = parse(f"abs(v / {CALM_STEP} - memory)")
 STRAY = parse("abs(v + 495) / 500")  # above one outside -995 to 5 V, where only a diverging iteration goes
 # In an operating point it stays up while `kept` does, or the early model and the full one could take turns for ever.

@@ -113,6 +113,16 @@ def test_a_forced_base_current_converges_where_heating_lowers_the_gain(released,
     assert [-point["i(vc)"][0] for point in points] == pytest.approx(outside.ic, rel=0.03, abs=0)
 
 
+@pytest.mark.parametrize("model", ["hbt", "vbic legacy=1"])
+def test_rounding_at_a_round_voltage_does_not_keep_the_iteration_going(model):
+    lines = [ngspice.include(RELEASED / "ngspice/npn13g2.lib"), "vb b 0 0", f"x1 0 b 0 0 npn13g2_{model}"]
+    memory = "v(x1.x1.n_vbei_memory)" if model == "hbt" else "v(x1.x1.lastbe)"
+    for volts in (0.0, 0.1, -0.5):
+        jobs = [Job("op", (memory,), (f"alter vb dc={volts + nudge!r}",)) for nudge in (-1e-7, 0.0, 1e-7)]
+        points = ngspice.run("\n".join(["round", *lines, ".end"]), jobs)
+        assert [point[memory][0] for point in points] == pytest.approx([100 * volts] * 3, abs=1e-6)
+
+
 def test_the_plain_card_comes_first_and_the_patches_last():
     text = (RELEASED / "ngspice/npn13g2.lib").read_text()
     product, _, patches = text.partition("Patches for releases of ngspice")
