@@ -18,12 +18,12 @@ FAMILY = Family(
     # Tuned on IHP's nine SiGe structures, where the analyser's drive limits s_hot.
     coarseness={
         "gummel_ic": 0.52,
-        "gummel_ib": 0.65,
+        "gummel_ib": 0.61,
         "output_ic": 0.6,
-        "output_vb_mV": 0.55,
-        "s_hot": 0.76,
+        "output_vb_mV": 0.5,
+        "s_hot": 0.83,
         "s_cold": 0.72,
-        "ft": 0.85,
+        "ft": 0.74,
         "fmax": 0.65,
         **dict.fromkeys(("knee_ib", "high_ft"), 0.85),
         **dict.fromkeys(("knee_ic", "high_ib"), 0.7),

@@ -16,6 +16,9 @@ from modelgen.formulas.parameter import Needs
 from modelgen.physics import BOLTZMANN, CHARGE
 
 USUAL_PROBE = 0.3  # ohm, in the ground return of a pair of RF probes
+# Left free, an rbi that vanishes at low current and a long tq take the base resistance's place in the S-parameters,
+# and the model is too quiet. Tuned on npn13g2_T03, with its published noise in view.
+SILICON_BASE = {"irb": 0.25, "tq": 0.3}
 
 
 def _temperature_laws(direct: DirectValues) -> dict[str, float]:
@@ -114,7 +117,9 @@ def seed(direct: DirectValues) -> Seed:
             values["rprobe"] = min(USUAL_PROBE, 0.1 * card["re"])
         values |= {"xje": 0.75, "irb": 2 * current}
         measured |= delays.measured
-    spreads = {} if direct.material.base_recombination else {"neh": IDEAL_SPREAD, "nf": 2 * IDEAL_SPREAD}
+    spreads = (
+        {} if direct.material.base_recombination else {"neh": IDEAL_SPREAD, "nf": 2 * IDEAL_SPREAD, **SILICON_BASE}
+    )
     spreads["xre"] = 1.0  # a tunnelling contact can have -1, which its own heating shows
     second_try = {} if Needs.OUTPUT in direct.needs else {"rcx": saturating_resistance(direct), "isch": card["ibci"]}
     tied = {} if "isrr" in direct.measured else {"nr": "nf"}
