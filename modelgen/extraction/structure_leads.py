@@ -71,18 +71,21 @@ def find_leads(
     """Return the structures' own leads, if the data shows any. `run` carries out fits side by side.
 
     The simplest model compares the structures. The fullest gives the values, since it bends the leads least to make
-    up for missing physics, on the structure with the least wiring between copies. Neither depends on the user's choice.
+    up for missing physics. Neither depends on the user's choice. A structure can add to what all share, so the least
+    value counts. But one fit can trade the emitter's inductance against the base resistance, so there the median does.
     """
     if not (datasets := _comparable(plan)):
         return None
     fullest, *_, simplest = fullest_first(default_names())
-    fits = [(min(datasets, key=lambda dataset: dataset.copies), fullest), *((each, simplest) for each in datasets)]
-    values, *compared = run([partial(_fitted_leads, plan, *fit) for fit in fits])
-    if not belong_to_structures(
-        [sum(each[: len(LEADS)]) for each in compared], [dataset.copies for dataset in datasets]
-    ):
+    found = np.array(
+        run([partial(_fitted_leads, plan, each, model) for model in (fullest, simplest) for each in datasets])
+    )
+    values, compared = np.split(found, 2)
+    if not belong_to_structures(compared[:, :-1].sum(axis=1).tolist(), [dataset.copies for dataset in datasets]):
         return None
-    base, collector, emitter, ground = (float(f"{value:.3g}") for value in values)
+    chosen = values.min(axis=0)
+    chosen[LEADS.index("le0")] = np.median(values[:, LEADS.index("le0")])
+    base, collector, emitter, ground = (float(f"{value:.3g}") for value in chosen)
     return StructureLeads(base, collector, emitter, ground=ground)
 
 
