@@ -20,9 +20,9 @@ pytestmark = [
     pytest.mark.skipif(not shutil.which("ngspice"), reason="the referee needs the ngspice program"),
 ]
 T03 = "ihp_sg13g2/npn13g2_T03"
-# The analyser's drive keeps s_hot high in a model whose DC is right: see docs/accuracy.md. The patches for
-# ngspice 39 add 0.3 to that of VBIC.
-SIGE = {"vbic": (2.5, 2.5, 3, 2, 4.4, 2, 3, 8), "hbt": (0.85, 1.15, 1, 0.68, 3.8, 1.5, 1.25, 4)}
+# On this structure, S-parameters in saturation keep hbt's s_hot and fmax above the others': see docs/accuracy.md.
+# The patches for ngspice 39 add 0.3 to VBIC's s_hot.
+SIGE = {"vbic": (2.5, 2.6, 3, 2, 4.4, 2, 3.2, 8), "hbt": (0.8, 1.03, 0.92, 0.6, 2.65, 1.5, 1.2, 3.6)}
 PLANE = {"knee_ic": 4, "knee_ib": 15, "high_ic": 3, "high_ib": 10, "high_ft": 8, "early": 0.4, "unsolved": 0}
 DRIFT = {"vbe_drift_mV": 6, "gain_drift": 35, "ft_drift": 8, "fmax_drift": 10}
 # Ripple in the InP data leaves any model 6 % in s_hot and 8.5 % in s_cold: see docs/accuracy.md.
@@ -63,6 +63,13 @@ def test_a_folder_builds_to_its_targets(key, tmp_path):
         assert (
             max(figures[name] for name in list(FIGURES)[:3]) <= 5 and figures["s_hot"] <= 7 and not figures["unsolved"]
         )
+
+
+def test_a_structure_without_saturated_s_parameters_meets_every_target(tmp_path):
+    key = "ihp_sg13g2/npn13g2_T02"
+    valid = {"vbe": bias_range(key).vbe, "vce": bias_range(key).vce}
+    generate(extract(DATA / key, name="dut", models=["hbt"], **valid), tmp_path)
+    assert beyond(referee(tmp_path / "ngspice/dut.lib", "dut_hbt", key), (0.8, 1, 0.9, 0.6, 2, 1.5, 1.2, 3)) == {}
 
 
 def test_the_other_half_of_the_collector_biases_is_predicted(tmp_path):
