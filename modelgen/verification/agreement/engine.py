@@ -26,7 +26,7 @@ from modelgen.verification.agreement.noise import compare_noise, noise_frequenci
 from modelgen.verification.agreement.twin import twin_check, with_package
 from modelgen.verification.results import Check
 
-TIGHT_TOLERANCE = 1e-6
+TIGHTER = (1e-5, 1e-6)  # relative tolerances
 PATCH_TOLERANCES = (0.1, 0.05)  # DC and S, at the worst point: it approximates above the ceiling
 
 
@@ -74,6 +74,11 @@ def _in_engine(
     return [engine_sweep(Circuit.of(FAMILIES[model].model, values, parameters.tnom), sweep) for sweep in sweeps]
 
 
+def _where_solved(better: SimulatedSweep, otherwise: SimulatedSweep) -> SimulatedSweep:
+    points = np.flatnonzero(better.solved)
+    return otherwise.with_points(points, better.select(points))
+
+
 def patch_check(parameters: ParameterSet, model: str, bench: Bench, dataset: Dataset, bias_range: BiasRange) -> Check:
     """Compare the library's approximate patch for an old release with the engine."""
     sweeps = _samples(parameters, model, dataset, bias_range)
@@ -92,9 +97,10 @@ def agreement_checks(
     port = TwoPort(bench, dataset.polarity, dataset.copies)
     spice = solve_sweeps(port.solve, sweeps)
     name = f"{bench.dialect} agrees with the engine"
-    if compare_sweeps(name, engine, spice).failed:  # an iteration that converges slowly stops short of the solution
-        closer = solve_sweeps(replace(port, tolerance=TIGHT_TOLERANCE).solve, sweeps)
-        spice = spice if any(each.failures for each in closer) else closer
+    for tolerance in TIGHTER:
+        if compare_sweeps(name, engine, spice).failed:  # an iteration that converges slowly stops short of the solution
+            closer = solve_sweeps(replace(port, tolerance=tolerance).solve, sweeps)
+            spice = [_where_solved(*pair) for pair in zip(closer, spice, strict=True)]
     checks = [compare_sweeps(name, engine, spice)]
     family, values = FAMILIES[model], parameters.instance(model, dataset.geometry)
     # ngspice's own devices have no usable thermal feedback in AC, which acts where flicker noise does.

@@ -13,6 +13,7 @@ from modelgen.verification.checks.biased_device import BiasedDevice, Verdict, so
 
 DEFAULT_TOLERANCE = 1e-3  # as a designer finds a simulator
 VBE_STEPS, VCE_STEPS = 5, 4
+OPEN_BASE = 0.02  # of the usual Ib / Ic
 RUNAWAY_TIME_LIMIT = 0.1
 RUNAWAY_POWER = 8.0  # times the largest in the range
 
@@ -32,7 +33,10 @@ class ColdStart:
         runs = []
         for temperature in self.dut.temperatures:
             grid, result = self._by_voltage(temperature)
-            biases = replace(grid, forced="ib", value=result.ib).select(result.ib > 0)  # avalanche reverses Ib
+            forward = result.ib > 0  # avalanche reverses Ib, and just before that the base is as good as open
+            usual = np.median(result.ib[forward] / result.ic[forward]) if forward.any() else 0.0
+            driven = forward & (result.ib > OPEN_BASE * usual * result.ic)
+            biases = replace(grid, forced="ib", value=result.ib).select(driven)
             if len(biases):
                 found = self.port.solve(biases)
                 absurd = np.flatnonzero((found.vbe <= 0) | (found.vbe > grid.value.max() + 1.0))
