@@ -195,6 +195,7 @@ _CURRENTS = stage(
     ibase = ibe + iep + ibc + icp - iav - iave
     icollector = icc + iav - itr - ibc - icp - irx
     power = vbe * ibase + vce * icollector + vsc * isc  # not from the leads' currents, whose slopes Xyce stamps wrongly
+    heat = min(max(power, 0), 1000 / rth_t) if rth > 0 else 0  # bounded for the sake of a large circuit's iterates
     """,
 )
 _CHARGES = stage(
@@ -240,7 +241,7 @@ EQUATIONS = Equations(
         branch("xn", "0", "1e-3 * vxn"),
         branch("x1", "0", "icc - itf - 1e-3 * vxn", "1e-3 * tau_scale * transit * vx1"),
         branch("x2", "0", "icc - 1e-3 * vx1", "1e-3 * tau_scale * lag * vx2"),
-        branch("dt", "0", "vdt / rth_t - selft * power if rth > 0 else vdt", "cth * vdt"),
+        branch("dt", "0", "vdt / rth_t - selft * heat if rth > 0 else vdt", "cth * vdt"),
         *parasitics.BRANCHES,
     ),
     leads=parasitics.leads("rbx_t", "rcx_t", "re_i"),

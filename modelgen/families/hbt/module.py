@@ -29,8 +29,8 @@ FORM = ModuleForm(
     | dict.fromkeys(("ihc", "power", "iav", "iave", "iep", "icp", "iedl", "icdl", "irx", "isc"), "0"),
     gradual={"power", "ihc"},
     # A solution never has a negative current worth the name, but an iterate has, and must then look switched off.
-    simpler={"itf_abs": "min(max(itf, 1e-12), 20)"},
-    in_place={"itf", "ihc", "vt", "qb", "power", "re_t", "re_i", "rbx_t", "rcx_t", "gbi"},
+    simpler={"itf_abs": "min(max(itf, 1e-12), 20)", "heat": "power"},
+    in_place={"itf", "ihc", "vt", "qb", "power", "heat", "re_t", "re_i", "rbx_t", "rcx_t", "gbi"},
     fractions={"width"},
     split_helpers={"depletion", "depleted", "ramp", "dip", "multiplication"},
 )

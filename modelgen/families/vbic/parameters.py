@@ -112,7 +112,8 @@ TABLE = (
         P("xrbp", 0, "", "Temperature exponent of rbp", (-1.5, 3), 0.5, N.RECIPE),
         P("xvo", 0, "", "Temperature exponent of vo", (-1.5, 3), 0.5, N.WARMING),
         P("xikf", 0, "", "Temperature exponent of ikf", (-3, 3), 0.5, N.WARMING),
-        P("tavc", 0, "1/K", "Temperature coefficient of avc2", (-2e-3, 5e-3), 5e-4, N.HEATED_OUTPUT),
+        # As with tnf, ngspice applies it to the ambient and then to the rise, and so differs from other simulators.
+        P("tavc", 0, "1/K", "Temperature coefficient of avc2", (-2e-3, 5e-3), 5e-4, N.RECIPE),
     ),
     *group(
         "Noise",
