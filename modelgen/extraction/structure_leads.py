@@ -3,7 +3,7 @@
 De-embedding leaves some picohenries between its reference plane and the transistors. Charged to each of N transistors
 in parallel they become N times as large, and resonate inside the transistor's own band. They are the structure's if
 they stay the same from one structure to the next, while the transistors in it change. One structure cannot show that.
-The resistance that only DC shows goes with them, since it too is the same in every structure of one bench.
+The resistance that only DC shows goes with them, since the probes are the same for every structure.
 """
 
 from collections.abc import Callable, Sequence
@@ -86,11 +86,12 @@ def find_leads(
     chosen = values.min(axis=0)
     chosen[LEADS.index("le0")] = np.median(values[:, LEADS.index("le0")])
     base, collector, emitter, ground = (float(f"{value:.3g}") for value in chosen)
-    return StructureLeads(base, collector, emitter, ground=ground)
+    settled = any(PROBE in constraints for constraints in plan.request.constraints.values())
+    return StructureLeads(base, collector, emitter, ground=0.0 if settled else ground)
 
 
-def _outer(model: str) -> list[str]:
-    return [name for name in (*LEADS, PROBE) if name in FAMILIES[model].model.parameters]
+def _outer(model: str, leads: StructureLeads) -> list[str]:
+    return [name for name in (*LEADS, *[PROBE] * bool(leads.ground)) if name in FAMILIES[model].model.parameters]
 
 
 def without_leads(plan: Plan, leads: StructureLeads) -> Plan:
@@ -98,7 +99,7 @@ def without_leads(plan: Plan, leads: StructureLeads) -> Plan:
     request, bench = plan.request, plan.direct.bench
     datasets = tuple(map(leads.removed_from, request.datasets))
     constraints = {
-        model: {**request.constraints.get(model, {}), **dict.fromkeys(_outer(model), Constraint(value=0.0))}
+        model: {**request.constraints.get(model, {}), **dict.fromkeys(_outer(model, leads), Constraint(value=0.0))}
         for model in request.models
     }
     direct = replace(plan.direct, bench=replace(bench, dataset=datasets[request.datasets.index(bench.dataset)]))
@@ -129,7 +130,7 @@ def with_fixture(parameters: ParameterSet, plan: Plan, leads: StructureLeads | N
 
     def labelled(model: str, stored: ModelValues) -> ModelValues:
         entry = Value(0.0, Origin.ASSUMED, note="what the data shows of it is the test structures'")
-        return replace(stored, parameters=stored.parameters | dict.fromkeys(_outer(model), entry))
+        return replace(stored, parameters=stored.parameters | dict.fromkeys(_outer(model, leads), entry))
 
     return replace(
         parameters,
@@ -138,6 +139,7 @@ def with_fixture(parameters: ParameterSet, plan: Plan, leads: StructureLeads | N
             *parameters.notes,
             KEPT_OUT.format(name=parameters.name),
             *[GROUND_KEPT_OUT.format(ohms=leads.ground)] * bool(leads.ground),
+            *_probe_notes(parameters),
         ),
         fixture=replace(leads, probe=replace(probe, emitter=round(probe.emitter - leads.ground, 9))),
     )

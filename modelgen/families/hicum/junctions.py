@@ -4,6 +4,12 @@ from modelgen.formulas.equations import function
 from modelgen.formulas.junction import EXPONENTIAL
 
 COLLECTOR_PEAK = 2.4  # the model fixes the largest capacitance of the collector and substrate junctions
+_REACH_THROUGH = f"""top = crest(vd, z, {COLLECTOR_PEAK})
+        vj = top - vt * softplus((top - v) / vt)
+        reach = vpt - vd
+        soft = 0.1 * reach + 4 * vt
+        vm = soft * (softplus((reach + vj) / soft) - exp(-(reach + top) / soft)) - reach
+        zr = 0.25 * z"""
 
 FUNCTIONS = (
     EXPONENTIAL,
@@ -55,12 +61,7 @@ FUNCTIONS = (
         "punched(v, vd, z, vpt, vt)",
         "Depletion charge of a layer that is fully depleted once vd - v is vpt; beyond, the grading is a quarter",
         f"""
-        top = crest(vd, z, {COLLECTOR_PEAK})
-        vj = top - vt * softplus((top - v) / vt)
-        reach = vpt - vd
-        soft = 0.1 * reach + 4 * vt
-        vm = soft * (softplus((reach + vj) / soft) - exp(-(reach + top) / soft)) - reach
-        zr = 0.25 * z
+        {_REACH_THROUGH}
         beyond = (vpt / vd) ** (zr - z) * ((1 - vm / vd) ** (1 - zr) - (1 - vj / vd) ** (1 - zr)) / (1 - zr)
         q = vd * ((1 - (1 - vm / vd) ** (1 - z)) / (1 - z) + beyond) + {COLLECTOR_PEAK} * (v - vj)
         """,
@@ -69,12 +70,7 @@ FUNCTIONS = (
         "punched_capacitance(v, vd, z, vpt, vt)",
         "The capacitance that the model takes for the slope of punched",
         f"""
-        top = crest(vd, z, {COLLECTOR_PEAK})
-        vj = top - vt * softplus((top - v) / vt)
-        reach = vpt - vd
-        soft = 0.1 * reach + 4 * vt
-        vm = soft * (softplus((reach + vj) / soft) - exp(-(reach + top) / soft)) - reach
-        zr = 0.25 * z
+        {_REACH_THROUGH}
         classical = logistic((top - v) / vt)
         partial = logistic((reach + vj) / soft)
         c = (1 - vm / vd) ** (-z) * classical * partial + {COLLECTOR_PEAK} * (1 - classical)

@@ -9,10 +9,9 @@ from modelgen.formulas import parasitics
 from modelgen.formulas.equations import Equations, Noise, branch, function, stage
 from modelgen.formulas.expressions import parse
 from modelgen.formulas.junction import EXPONENTIAL, SPICE_DEPLETION
-from modelgen.formulas.parameter import (
-    Model,
-)
+from modelgen.formulas.parameter import Model
 
+DELAY = "ptf * tf * 0.0174532925199"  # ptf is in degrees
 _DIODE = function(
     "diode(x)",
     "exp(x) - 1, with SPICE's cubic tail in reverse",
@@ -22,12 +21,12 @@ _DIODE = function(
 # SPICE's own k/q. Capacitances are taken at tnom: their temperature law differs between simulators.
 _CURRENTS = stage(
     "Currents",
-    """
+    f"""
     rt = tamb / tref
     vt = 8.6173303e-5 * tamb
     warming = (rt - 1) * eg / vt + xti * ln(rt)
     gain = rt ** xtb
-    delay = ptf * tf * 0.0174532925199
+    delay = {DELAY}
     vlate = vbei - 6 * (vxf1 - vxf2) if ptf > 0 else vbei  # an all-pass stands for the ideal delay of AC analysis
     iforward = is * exp(warming / nf) * diode(vbei / (nf * vt))
     ilate = is * exp(warming / nf) * diode(vlate / (nf * vt))

@@ -9,6 +9,7 @@ The result is exact unless `ikf` is set: the reverse BJT cannot see the forward 
 from dataclasses import replace
 
 from modelgen.families.builtin import DIODE, GUMMEL_POON
+from modelgen.families.macro.equations import DELAY
 from modelgen.formulas.expressions import Expression, parse, substitute
 from modelgen.formulas.extracted import Extracted
 from modelgen.formulas.netlist import PARALLEL, Dialect, Element, Entry, Subcircuit
@@ -33,7 +34,7 @@ def needs_all_pass(extracted: Extracted, dialect: Dialect) -> bool:
 
 
 def with_all_pass(subcircuit: Subcircuit, card: list[Entry], rc: Expression) -> Subcircuit:
-    delay = substitute(parse("ptf * tf * 0.0174532925199"), {row.name: row.value for row in card})
+    delay = substitute(parse(DELAY), {row.name: row.value for row in card})
     sense = substitute(parse(f"1e4 * {PARALLEL} / rc"), {"rc": rc})
     derived = (Entry("delay", delay, "s, excess phase"), Entry("sense", sense, "S, negligible in series with rc"))
     return replace(subcircuit, derived=(*subcircuit.derived, *derived), lines=ALL_PASS)
