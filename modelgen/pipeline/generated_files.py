@@ -1,6 +1,6 @@
 """Load the files that were generated from a parameter set, in each simulator that can run them."""
 
-import os
+import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -77,7 +77,7 @@ class GeneratedFiles:
 
     def excerpt_in_ngspice(self, model: str, geometry: Geometry | None) -> Bench:
         """Load the model's part of the library. ngspice reads the rest for longer than most checks take."""
-        path = self.scratch / f"{model}_{os.getpid()}.lib"
+        path = Path(tempfile.mkdtemp(dir=self.scratch), f"{self.parameters.name}.lib")  # results may quote its name
         path.write_text(ngspice.excerpt(self.parameters, model))
         return load(self._device(model, path, geometry))
 
