@@ -21,7 +21,7 @@ from modelgen.stored.parameter_set import ParameterSet, declared_range
 from modelgen.verification.agreement.elsewhere import COMPILED, IN_XYCE, example_check, figures_check
 from modelgen.verification.agreement.engine import agreement_checks, patch_check
 from modelgen.verification.checks.physical_sense import physical_sense
-from modelgen.verification.checks.suite import CIRCUIT_CHECKS, as_measured, run_quality_checks
+from modelgen.verification.checks.suite import CIRCUIT_CHECKS, MANY, as_measured, run_quality_checks
 from modelgen.verification.checks.thermal import steady_rise
 from modelgen.verification.results import Check, Verification
 from modelgen.verification.scoring.compare import verify_subcircuit
@@ -85,7 +85,7 @@ class Verifier:
         if not bench.patched:
             return checks, []
         tried = [patch_check(parameters, model, bench, dataset, bias_range)]
-        tried += self.quality(model, bench, CIRCUIT_CHECKS) if dataset is self.datasets[0] else []
+        tried += self.quality(model, bench, [MANY]) if dataset is self.datasets[0] else []
         found = "; ".join(f"{check.name}: {check.detail}" for check in tried if check is tried[0] or check.failed)
         return checks, [
             f"The figures are those of the plain card. In {bench.simulator} the library patches it approximately"

@@ -1,7 +1,10 @@
 """Run independent tasks on the machine's cores."""
 
+import ctypes
+import gc
 import multiprocessing
 import os
+import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
@@ -14,6 +17,7 @@ from threadpoolctl import threadpool_limits
 from modelgen.errors import InputError, SetupError
 
 T = TypeVar("T")
+M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3  # of glibc
 
 
 def job_count(jobs: int | None) -> int:
@@ -28,12 +32,13 @@ def _single_threaded(task: Callable[[], T]) -> T:
         return task()
 
 
-def _end_with_parent() -> None:
-    if sys.platform == "linux":
-        import ctypes
-        import signal
-
-        ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG
+def _prepare_worker() -> None:
+    gc.freeze()  # a collection would copy every page of the parent's that it visits
+    library = ctypes.CDLL(None)
+    library.prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG: end with the parent
+    if hasattr(library, "mallopt"):  # or each large array of a fit is returned to the system, and faulted in again
+        library.mallopt(M_MMAP_THRESHOLD, 32 << 20)
+        library.mallopt(M_TRIM_THRESHOLD, 64 << 20)
 
 
 class Submit(Protocol):
@@ -52,7 +57,7 @@ def workers(count: int) -> Iterator[Submit]:
     if count <= 1 or sys.platform != "linux" or multiprocessing.current_process().daemon:
         yield _at_once
         return
-    pool = ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _end_with_parent)
+    pool = ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _prepare_worker)
     try:
         yield lambda task: pool.submit(_single_threaded, task)
     except BrokenProcessPool:

@@ -20,9 +20,9 @@ from modelgen.verification.checks.biased_device import BiasedDevice, UnsolvedErr
 from modelgen.verification.checks.thermal import ExpectedRise
 from modelgen.verification.results import Check
 
-NOMINAL = "nominal bias"
+NOMINAL, MANY = "nominal bias", "sixteen transistors"
 RING_DELAYS = {False: 4.0, True: 40.0}  # how long the logic ring runs, by whether the checks are thorough
-CIRCUIT_CHECKS = ("multiplier", "compatibility modes", "sixteen transistors")  # for every form that a designer loads
+CIRCUIT_CHECKS = ("multiplier", "compatibility modes", MANY)  # for every form that a designer loads
 LONG_CHECKS = ("switching", "ring oscillator")
 
 
@@ -116,7 +116,7 @@ def _checks(
         "differential pair": partial(dynamics.differential_pair, dut),
         "amplifier": amplifier.amplifies,
         "ring oscillator": partial(dynamics.ring_oscillator, dut),
-        "sixteen transistors": partial(dynamics.many_transistors, dut, RING_DELAYS[thorough]),
+        MANY: partial(dynamics.many_transistors, dut, RING_DELAYS[thorough]),
         "library sections": partial(sections.library_sections, dut, corners),
     }
 
